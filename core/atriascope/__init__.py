@@ -1,0 +1,1 @@
+"""Atrial ECG analysis."""

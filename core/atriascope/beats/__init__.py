@@ -1,0 +1,1 @@
+"""Finding heartbeats and cutting them out of the signal."""

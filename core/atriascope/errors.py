@@ -1,0 +1,5 @@
+"""The errors that a user can do something about."""
+
+
+class AtriascopeError(Exception):
+    """Bad input. The message names the cause and the fix, and is shown as it stands."""

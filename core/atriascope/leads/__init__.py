@@ -1,0 +1,1 @@
+"""Lead systems and the vectorcardiogram."""

@@ -1,0 +1,1 @@
+"""Marks and measurements on an averaged beat."""

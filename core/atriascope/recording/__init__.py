@@ -1,0 +1,1 @@
+"""A signal in microvolts, its lead names, its cleaning and its quality."""

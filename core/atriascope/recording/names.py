@@ -1,0 +1,30 @@
+"""Standard spelling of lead names."""
+
+import re
+from collections.abc import Iterable
+
+LIMB_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF")
+CHEST_LEADS = ("V1", "V2", "V3", "V4", "V5", "V6")
+STANDARD_LEADS = LIMB_LEADS + CHEST_LEADS
+ORTHOGONAL_LEADS = ("X", "Y", "Z")
+
+_SPELLING = {lead.lower(): lead for lead in STANDARD_LEADS + ORTHOGONAL_LEADS} | {"vx": "X", "vy": "Y", "vz": "Z"}
+_PREFIX = re.compile(r"^(?:(?:mdc_ecg_lead|ecg|ekg|lead|frank)[\s_\-:.]*)+")
+
+
+def standard_name(name: str) -> str:
+    """`avr`, `ECG aVR` and `Lead AVR` all give `aVR`; a name that is not standard stays as it is."""
+    return _SPELLING.get(_PREFIX.sub("", name.strip().lower()), name.strip())
+
+
+def standard_names(names: Iterable[str]) -> tuple[str, ...]:
+    """Standard and unique names: a blank one becomes `Channel 3`, a repeated one `II (2)`."""
+    unique: list[str] = []
+    for number, given in enumerate(names, 1):
+        name = base = standard_name(given) or f"Channel {number}"
+        copy = 1
+        while name in unique:
+            copy += 1
+            name = f"{base} ({copy})"
+        unique.append(name)
+    return tuple(unique)

@@ -1,0 +1,79 @@
+"""A multi-lead signal that is read on demand."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from atriascope.arrays import Floats
+from atriascope.errors import AtriascopeError
+
+Source = Callable[[int, int], Floats]
+"""Gives all leads from one sample up to another, both within the recording: float32, (leads, samples), µV.
+
+It may be called from several threads, and keeps no file open between calls."""
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """A signal in µV. Gaps and invalid samples are NaN.
+
+    Cleaning, lead derivation and repairs are recordings too: each wraps the `source` of another.
+    """
+
+    name: str
+    fs: float
+    leads: tuple[str, ...]
+    """Unique names, in the standard spelling where there is one."""
+    samples: int
+    source: Source = field(repr=False)
+    path: Path | None = None
+    start_time: datetime | None = None
+    identifiers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """Whatever the file says about the patient. Stored and exported only on request."""
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def from_array(cls, uv: ArrayLike, fs: float, leads: Sequence[str], name: str = "recording") -> "Recording":
+        """Wrap samples in µV, shaped (leads, samples)."""
+        signal = np.atleast_2d(np.asarray(uv, np.float32))
+        if signal.ndim != 2 or len(signal) != len(leads):
+            raise AtriascopeError(
+                f"The array has shape {signal.shape}, but {len(leads)} leads are named. Pass one row per lead."
+            )
+        if not 0 < fs < np.inf:
+            raise AtriascopeError(f"The sampling rate is {fs}. Pass a positive rate in Hz.")
+        return cls(name, float(fs), tuple(leads), signal.shape[1], lambda start, stop: signal[:, start:stop])
+
+    @property
+    def duration_s(self) -> float:
+        return self.samples / self.fs
+
+    def rows(self, leads: Sequence[str]) -> list[int]:
+        """The row of each of these leads."""
+        if missing := [lead for lead in leads if lead not in self.leads]:
+            raise AtriascopeError(
+                f"{self.name} has no lead {', '.join(missing)}. Choose from {', '.join(self.leads)}."
+            )
+        return [self.leads.index(lead) for lead in leads]
+
+    def read(self, start: int = 0, stop: int | None = None, leads: Sequence[str] | None = None) -> Floats:
+        """Samples `start` up to `stop`, shaped (leads, samples), NaN outside the recording. Do not write to it."""
+        stop = self.samples if stop is None else stop
+        rows = slice(None) if leads is None else self.rows(leads)
+        first, last = max(start, 0), min(stop, self.samples)
+        if (first, last) == (start, stop) and first < last:
+            return self.source(start, stop)[rows]
+        padded = np.full((len(self.leads if leads is None else leads), max(stop - start, 0)), np.nan, np.float32)
+        if first < last:
+            padded[:, first - start : last - start] = self.source(first, last)[rows]
+        return padded
+
+    def chunks(self, values: int = 2_000_000) -> Iterator[tuple[int, int]]:
+        """Start and stop of consecutive pieces that hold about this many values over all leads."""
+        length = max(values // len(self.leads), 1)
+        for start in range(0, self.samples, length):
+            yield start, min(start + length, self.samples)

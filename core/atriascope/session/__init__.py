@@ -1,0 +1,1 @@
+"""The document: a recording, its automatic result and the edits laid over it."""
