@@ -10,6 +10,10 @@ ORTHOGONAL_LEADS = ("X", "Y", "Z")
 
 _SPELLING = {lead.lower(): lead for lead in STANDARD_LEADS + ORTHOGONAL_LEADS} | {"vx": "X", "vy": "Y", "vz": "Z"}
 _PREFIX = re.compile(r"^(?:(?:mdc_ecg_lead|ecg|ekg|lead|frank)[\s_\-:.]*)+")
+_CATHETER = re.compile(
+    r"^(?:cs|his|hb|hbe|hra|ra|la|rv|rva|lv|abl|map|halo|lasso|ls|pv|dd|stim|egm)(?:[\s_\-]*(?:\d.*|[dmp]|dist?|mid|prox))?$",
+    re.IGNORECASE,
+)
 
 
 def standard_name(name: str) -> str:
@@ -28,3 +32,8 @@ def standard_names(names: Iterable[str]) -> tuple[str, ...]:
             name = f"{base} ({copy})"
         unique.append(name)
     return tuple(unique)
+
+
+def surface_leads(leads: Iterable[str]) -> tuple[str, ...]:
+    """The leads whose names are not those of catheter channels."""
+    return tuple(lead for lead in leads if not _CATHETER.match(lead))

@@ -18,6 +18,15 @@ It may be called from several threads, and keeps no file open between calls."""
 
 
 @dataclass(frozen=True, eq=False)
+class BeatList:
+    """Beats that come from a file, not from our detector: an RR list or an annotation file."""
+
+    times_ms: Floats
+    codes: str
+    """One WFDB beat code per beat."""
+
+
+@dataclass(frozen=True, eq=False)
 class Recording:
     """A signal in µV. Gaps and invalid samples are NaN.
 
@@ -35,6 +44,8 @@ class Recording:
     identifiers: Mapping[str, str] = field(default_factory=dict, repr=False)
     """Whatever the file says about the patient. Stored and exported only on request."""
     warnings: tuple[str, ...] = ()
+    beat_list: BeatList | None = None
+    """A file with beats alone gives a recording with this and no leads."""
 
     @classmethod
     def from_array(cls, uv: ArrayLike, fs: float, leads: Sequence[str], name: str = "recording") -> "Recording":
@@ -55,9 +66,7 @@ class Recording:
     def rows(self, leads: Sequence[str]) -> list[int]:
         """The row of each of these leads."""
         if missing := [lead for lead in leads if lead not in self.leads]:
-            raise AtriascopeError(
-                f"{self.name} has no lead {', '.join(missing)}. Choose from {', '.join(self.leads)}."
-            )
+            raise AtriascopeError(f"{self.name} has no lead {', '.join(missing)}. Choose from {', '.join(self.leads)}.")
         return [self.leads.index(lead) for lead in leads]
 
     def read(self, start: int = 0, stop: int | None = None, leads: Sequence[str] | None = None) -> Floats:
@@ -74,6 +83,6 @@ class Recording:
 
     def chunks(self, values: int = 2_000_000) -> Iterator[tuple[int, int]]:
         """Start and stop of consecutive pieces that hold about this many values over all leads."""
-        length = max(values // len(self.leads), 1)
+        length = max(values // max(len(self.leads), 1), 1)
         for start in range(0, self.samples, length):
             yield start, min(start + length, self.samples)

@@ -1,0 +1,104 @@
+"""What the verbs share: their files, their options, and how reports are printed."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from atriascope_app.failures import explain
+
+if TYPE_CHECKING:
+    from atriascope import Recording, Session
+
+Report = dict[str, Any]
+
+
+def add_file_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", type=Path, help="a recording or a saved session")
+    parser.add_argument("--json", action="store_true", help="print one line of JSON per file")
+    add_reading_arguments(parser)
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("for files that do not say so themselves")
+    group.add_argument("--fs", type=positive, metavar="HZ", help="the sampling rate")
+    group.add_argument("--unit", help="the unit of the samples (uV, mV, V) or of RR intervals (ms, s)")
+    group.add_argument("--leads", type=names, metavar="A,B,...", help="the names of the leads, in order")
+
+
+def names(text: str) -> tuple[str, ...]:
+    """A comma-separated option value."""
+    return tuple(name.strip() for name in text.split(","))
+
+
+def positive(text: str) -> float:
+    """An option value above 0."""
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError(f"{text} is not a number above 0")
+    return float(text)
+
+
+def reading(options: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that `atriascope.read` and `atriascope.open` take from the command line."""
+    return {"fs": options.fs, "unit": options.unit, "leads": options.leads}
+
+
+def read_recording(path: Path, options: argparse.Namespace) -> "Recording":
+    import atriascope
+
+    return atriascope.read(path, **reading(options))
+
+
+def open_session(path: Path, options: argparse.Namespace) -> "Session":
+    """A saved session as it is, or a recording analysed with the default settings."""
+    import atriascope
+
+    return atriascope.open(path, **reading(options))
+
+
+def run_each(
+    options: argparse.Namespace, report: Callable[[Path], Report], describe: Callable[[Report], Iterable[str]]
+) -> int:
+    """Print a report per file, as JSON or as `describe` words it. A file that fails does not stop the others."""
+    failed = False
+    for path in options.files:
+        try:
+            found = plain(report(path))
+            lines = [json.dumps(found, allow_nan=False)] if options.json else list(describe(found))
+        except Exception as error:
+            failed = True
+            found = {"record": path.stem, "error": explain(error), "warnings": []}
+            lines = [json.dumps(found)] if options.json else []
+            print(f"{path}: {found['error']}", file=sys.stderr)
+        for line in lines:
+            print(line, flush=True)
+        for warning in () if options.json else found["warnings"]:
+            print(f"{found['record']}: warning: {warning}", file=sys.stderr)
+    return int(failed)
+
+
+def plain(value: Any) -> Any:
+    """A value in strict JSON: no numpy, None for NaN, and whole numbers without `.0`."""
+    if isinstance(value, float):
+        return None if not math.isfinite(value) else int(value) if value.is_integer() else float(value)
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return plain(value.tolist()) if hasattr(value, "tolist") else value
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[str]:
+    """Aligned lines for people. Unknown values show as a dash."""
+    cells = [list(header)] + [[_cell(value) for value in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  " + "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in cells]
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return "-" if value is None else str(value)

@@ -1,0 +1,82 @@
+"""The `atriascope` command. It imports next to nothing until it knows what is asked."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from atriascope._version import __version__
+from atriascope.errors import AtriascopeError
+
+VERBS = {
+    "info": "show the rate, length and leads of recordings",
+    "convert": "write a recording in another format",
+    "analyze": "group and average P waves, and propose marks",
+    "export": "write tables, waveforms, annotations, pictures and reports",
+    "batch": "analyse a folder tree into sessions and one table",
+    "rhythm": "find AF episodes; RR histograms and the AV-node model",
+    "fwaves": "cancel the QRST and measure fibrillation waves",
+    "egm": "follow activation along a catheter",
+    "vcg": "compare the recorded and the derived vectorcardiogram",
+    "model": "fit a state-space model to the P wave",
+}
+"""Each verb is the module of its name, with `add_arguments(parser)` and `run(options) -> exit code`."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit 0: all worked. 1: something failed. 2: wrong usage."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console or pipe may not have µ, or the letters of a file name.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        if arguments and arguments[0] in VERBS:
+            return _run_verb(arguments[0], arguments[1:])
+        return _run_window(arguments)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+    except BrokenPipeError:
+        # Python flushes stdout once more on exit, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        from atriascope_app.failures import explain
+
+        print(f"atriascope: {explain(error)}", file=sys.stderr)
+    return 1
+
+
+def _run_verb(verb: str, arguments: list[str]) -> int:
+    module = import_module(f"atriascope_app.cli.{verb.replace('-', '_')}")
+    parser = argparse.ArgumentParser(f"atriascope {verb}", description=f"{VERBS[verb][0].upper()}{VERBS[verb][1:]}.")
+    module.add_arguments(parser)
+    parser.set_defaults(usage_error=parser.error)
+    has_steps = any(action.nargs == argparse.PARSER for action in parser._actions)
+    return module.run(parser.parse_args(arguments) if has_steps else parser.parse_intermixed_args(arguments))
+
+
+def _run_window(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        "atriascope",
+        usage="atriascope [FILE]\n       atriascope VERB FILE... [options]",
+        description="The workbench for atrial ECG analysis. Without a verb it opens the window.",
+        epilog="verbs (each has its own --help):\n" + "\n".join(f"  {verb:10}{text}" for verb, text in VERBS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a recording, a session or a batch folder")
+    parser.add_argument("--demo", action="store_true", help="open a simulated recording")
+    parser.add_argument("--version", action="version", version=f"atriascope {__version__}")
+    options, extra = parser.parse_known_args(arguments)
+    if extra and options.file:
+        parser.error(f"{options.file} is not a verb, and the window opens one file. The verbs: {', '.join(VERBS)}")
+    if extra:
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    try:
+        from atriascope_app.shell.start import start
+    except ImportError as error:
+        raise AtriascopeError(
+            f"The window cannot start: {error}. On Linux, `python3 tasks.py run` names the system libraries to install."
+        ) from error
+    return start(options.file, demo=options.demo)

@@ -1,0 +1,1 @@
+"""Tables, waveforms, annotations and reports made from a session."""

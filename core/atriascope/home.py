@@ -1,0 +1,11 @@
+"""Where journals, logs and preferences are kept."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+
+def home() -> Path:
+    """The user's application data folder, or the one that ATRIASCOPE_HOME names. It may not exist yet."""
+    return Path(os.environ.get("ATRIASCOPE_HOME") or user_data_path("Atriascope", appauthor=False))

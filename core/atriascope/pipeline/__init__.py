@@ -1,0 +1,1 @@
+"""The one pipeline from a recording to groups, averages and proposed marks."""

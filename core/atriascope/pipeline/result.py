@@ -1,0 +1,260 @@
+"""What the analysis finds. The same types hold the automatic result and its edited versions."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from atriascope.arrays import Floats, Ints
+from atriascope.errors import AtriascopeError
+from atriascope.grouping.average import Average
+from atriascope.leads.transform import Transform
+from atriascope.pipeline.settings import Interval, Settings
+from atriascope.pwave.marks import Marks
+
+NO_GROUP = 0
+"""The group id of a beat that belongs to none. Real ids start at 1."""
+
+BEAT_CODES = {
+    "N": "Normal",
+    "L": "Left bundle branch block",
+    "R": "Right bundle branch block",
+    "B": "Bundle branch block",
+    "A": "Atrial premature",
+    "a": "Aberrated atrial premature",
+    "J": "Junctional premature",
+    "S": "Supraventricular premature",
+    "V": "Ventricular premature",
+    "r": "R-on-T ventricular premature",
+    "F": "Fusion of ventricular and normal",
+    "e": "Atrial escape",
+    "j": "Junctional escape",
+    "n": "Supraventricular escape",
+    "E": "Ventricular escape",
+    "/": "Paced",
+    "f": "Fusion of paced and normal",
+    "Q": "Unclassifiable",
+}
+"""The WFDB beat codes."""
+
+
+class Reason(IntEnum):
+    """Why a beat has no P group. The numbers are stored in sessions."""
+
+    NONE = 0
+    EDGE = 1
+    QRS = 2
+    NOISE = 3
+    GAP = 4
+    PACED = 5
+    FIBRILLATION = 6
+    EXCLUDED = 7
+    LONE = 8
+    T_WAVE = 9
+
+    @property
+    def text(self) -> str:
+        return (
+            "",
+            "too close to the edge",
+            "QRS group not used",
+            "unreadable: noise",
+            "unreadable: missing samples",
+            "paced over",
+            "in fibrillation",
+            "excluded by hand",
+            "fits no group",
+            "unreadable: on the preceding beat",
+        )[self]
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """One element per detected QRS, in time order. Times count from the recording's first sample."""
+
+    r_ms: Floats
+    """Time 0 of the beat's QRS average."""
+    qrs_group: Ints
+    p_group: Ints
+    p_part: Ints
+    """The group that the beat was in before any merge, and returns to on a split."""
+    p_anchor_ms: Floats
+    """Time 0 of the beat's P average: the QRS onset, moved by the P alignment."""
+    p_weight: Floats
+    """The beat's weight in its P average; 0 where averaging had stopped before it."""
+    p_reason: Ints
+    noise_uv: Floats
+    """RMS noise of the analysis leads in the P window; NaN where it was not measured."""
+
+    def __len__(self) -> int:
+        return len(self.r_ms)
+
+
+@dataclass(frozen=True, eq=False)
+class QrsGroup:
+    """Beats with one QRS shape."""
+
+    id: int
+    colour: int
+    average: Average
+    marks: Marks
+    proposal: Marks
+    code: str
+    """A key of `BEAT_CODES`."""
+    feeds_p: bool
+    """Whether its beats take part in the P analysis."""
+    labelled_by: str = ""
+    """The person who set `code` or `feeds_p`; empty while both are automatic."""
+
+
+@dataclass(frozen=True, eq=False)
+class PGroup:
+    """Beats with one P shape."""
+
+    id: int
+    """Never used again within a session."""
+    colour: int
+    """An index into any palette, which stays with the group."""
+    average: Average
+    marks: Marks
+    proposal: Marks
+    parts: tuple["PGroup", ...] = ()
+    """The groups that were merged into this one."""
+    lag_ms: float = 0.0
+    """For a part: the time on its own axis that is 0 on the merged group's."""
+
+    def leaves(self) -> Iterator["PGroup"]:
+        """The unmerged groups that this one consists of."""
+        if not self.parts:
+            yield self
+        for part in self.parts:
+            yield from part.leaves()
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """What was done to the signal, with every automatic choice filled in."""
+
+    baseline_hz: float = 0.0
+    mains_hz: float = 0.0
+    transform: Transform | None = None
+    analysis_leads: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Beats, groups and marks. Groups are ordered by size, and a group's number is its place, from 1."""
+
+    settings: Settings
+    preparation: Preparation
+    beats: Beats
+    qrs_groups: tuple[QrsGroup, ...]
+    p_groups: tuple[PGroup, ...]
+    window_ms: Interval
+    """The P window that was used, relative to the QRS onset."""
+    spikes_ms: Floats
+    """Pacemaker spikes."""
+    gaps_s: tuple[Interval, ...]
+    """Stretches that were missing, flat, saturated or excluded, where beats could not be seen."""
+    fibrillation_s: tuple[Interval, ...]
+    """The episodes that the P analysis skipped."""
+    next_id: int
+    version: str
+    """The release that computed it."""
+    warnings: tuple[str, ...] = ()
+
+    def p_group(self, group_id: int) -> PGroup:
+        return self.p_groups[self._number(self.p_groups, group_id, "P") - 1]
+
+    def qrs_group(self, group_id: int) -> QrsGroup:
+        return self.qrs_groups[self._number(self.qrs_groups, group_id, "QRS") - 1]
+
+    def number(self, group_id: int) -> int:
+        """The label of a P or QRS group: 1 for the largest."""
+        is_qrs = any(group.id == group_id for group in self.qrs_groups)
+        return self._number(self.qrs_groups if is_qrs else self.p_groups, group_id, "P")
+
+    def members(self, group_id: int) -> Ints:
+        """The indices of the beats in a P or QRS group."""
+        return np.flatnonzero((self.beats.p_group == group_id) | (self.beats.qrs_group == group_id))
+
+    def pq_ms(self, group_id: int, onset_ms: float | None = None) -> float | None:
+        """The mean PQ of a P group's beats, from its onset mark or from the one given."""
+        marks = self.p_group(group_id).marks
+        if onset_ms is None and not marks.present:
+            return None
+        return self.qrs_onset_on_p_axis_ms(group_id) - (marks.onset_ms if onset_ms is None else onset_ms)
+
+    def qrs_onset_on_p_axis_ms(self, group_id: int) -> float:
+        """Where the QRS of a P group's beats begins on that group's average."""
+        return float(self._qrs_onset_sums[group_id] / self.sizes[group_id])
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """The number of members, indexed by P or QRS group id."""
+        return sum(np.bincount(ids, minlength=self.next_id) for ids in (self.beats.qrs_group, self.beats.p_group))  # type: ignore[return-value]
+
+    @cached_property
+    def p_numbers(self) -> Ints:
+        """Each beat's P group number; 0 for none."""
+        numbers = {group.id: number for number, group in enumerate(self.p_groups, 1)}
+        return self._per_beat(self.beats.p_group, numbers, 0).astype(int)
+
+    @cached_property
+    def qrs_numbers(self) -> Ints:
+        """Each beat's QRS group number; 0 for none."""
+        numbers = {group.id: number for number, group in enumerate(self.qrs_groups, 1)}
+        return self._per_beat(self.beats.qrs_group, numbers, 0).astype(int)
+
+    @cached_property
+    def codes(self) -> str:
+        """Each beat's WFDB code."""
+        points = self._per_beat(self.beats.qrs_group, {g.id: ord(g.code) for g in self.qrs_groups}, ord("Q"))
+        return points.astype(np.uint8).tobytes().decode()
+
+    @cached_property
+    def rr_ms(self) -> Floats:
+        """The interval that ends at each beat; NaN for the first beat and after a gap."""
+        r_ms = self.beats.r_ms
+        rr = np.diff(r_ms, prepend=np.nan)
+        after = np.searchsorted(r_ms, [500 * (start + end) for start, end in self.gaps_s])
+        rr[after[after < len(rr)]] = np.nan
+        return rr
+
+    @cached_property
+    def qrs_onset_ms(self) -> Floats:
+        """For each beat, like the three below: its group's mark in recording time, or NaN."""
+        return self.beats.r_ms + self._per_beat(self.beats.qrs_group, {g.id: g.marks.onset_ms for g in self.qrs_groups})
+
+    @cached_property
+    def qrs_end_ms(self) -> Floats:
+        return self.beats.r_ms + self._per_beat(self.beats.qrs_group, {g.id: g.marks.end_ms for g in self.qrs_groups})
+
+    @cached_property
+    def p_onset_ms(self) -> Floats:
+        marks = {g.id: g.marks.onset_ms for g in self.p_groups if g.marks.present}
+        return self.beats.p_anchor_ms + self._per_beat(self.beats.p_group, marks)
+
+    @cached_property
+    def p_end_ms(self) -> Floats:
+        marks = {g.id: g.marks.end_ms for g in self.p_groups if g.marks.present}
+        return self.beats.p_anchor_ms + self._per_beat(self.beats.p_group, marks)
+
+    @cached_property
+    def _qrs_onset_sums(self) -> Floats:
+        lead_ms = np.nan_to_num(self.qrs_onset_ms - self.beats.p_anchor_ms)
+        return np.bincount(self.beats.p_group, lead_ms, self.next_id).astype(float)
+
+    def _per_beat(self, ids: Ints, values: Mapping[int, float], missing: float = np.nan) -> Floats:
+        table = np.full(self.next_id, missing, float)
+        table[list(values)] = list(values.values())
+        return table[ids]
+
+    @staticmethod
+    def _number(groups: tuple[QrsGroup | PGroup, ...], group_id: int, wave: str) -> int:
+        for number, group in enumerate(groups, 1):
+            if group.id == group_id:
+                return number
+        raise AtriascopeError(f"There is no {wave} group with the id {group_id}. Use the `id` of a current group.")

@@ -1,0 +1,92 @@
+"""Everything that a user can set about the P-wave analysis."""
+
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Literal
+
+from atriascope.errors import AtriascopeError
+from atriascope.leads.transform import Transform
+from atriascope.recording.repairs import LeadRepair
+
+Interval = tuple[float, float]
+
+WINDOW_REACH_MS = 2000
+"""How far from the QRS onset the P window may lie: a whole cycle at 30 bpm."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The defaults suit every recording; None means that the analysis decides."""
+
+    from_s: float = 0.0
+    to_s: float | None = None
+    exclude_s: tuple[Interval, ...] = ()
+    """Time ranges in which no beats are looked for."""
+    repairs: tuple[LeadRepair, ...] = ()
+    baseline_hz: float | None = None
+    """Drift below this frequency is removed; 0 turns that off."""
+    mains_hz: float | None = None
+    """50 or 60; 0 turns mains removal off."""
+    derive: str | Transform | None = None
+    """Derive X, Y, Z with this transform, even where they were recorded."""
+    analysis_leads: tuple[str, ...] | None = None
+    classic: bool = False
+    """Group by the published criterion: correlation above a threshold in every lead."""
+    qrs_correlation: float = 0.9
+    qrs_shift_ms: float = 32.0
+
+    trigger: Literal["p", "qrs"] = "p"
+    """Align beats on their P waves, or leave them aligned on the QRS."""
+    window_ms: Interval | None = None
+    """The part of the beat that is compared, relative to the QRS onset."""
+    p_correlation: float = 0.9
+    """The threshold of the classic criterion."""
+    p_difference: float = 0.25
+    """The threshold of the noise-aware criterion: shapes closer than this share of their size are one."""
+    p_shift_ms: float = 16.0
+    max_beats: int | None = None
+    """Stop each average at this many beats."""
+    noise_target_uv: float | None = None
+    """Stop each average once its residual noise is down to this."""
+    fibrillation_s: tuple[Interval, ...] | None = None
+    """Episodes of atrial fibrillation, whose beats get no P group."""
+
+    def __post_init__(self) -> None:
+        window = self.window_ms or (-250, 0)
+        ranges = ((self.from_s, inf if self.to_s is None else self.to_s), *self.exclude_s, *(self.fibrillation_s or ()))
+        rules = {
+            "A time range must start at 0 s or later, and end after it starts.": all(0 <= a < b for a, b in ranges),
+            "The baseline cut-off must be from 0 to 2 Hz.": 0 <= (self.baseline_hz or 0) <= 2,
+            "The mains frequency must be 50 or 60 Hz, or 0 for none.": self.mains_hz in (None, 0, 50, 60),
+            "Choose at least one analysis lead.": self.analysis_leads is None or len(self.analysis_leads) > 0,
+            "A correlation threshold must be between 0 and 1.": all(
+                0 < value < 1 for value in (self.qrs_correlation, self.p_correlation)
+            ),
+            "The shape difference must be from 0.05 to 2.": 0.05 <= self.p_difference <= 2,
+            "A shift must be from 0 to 100 ms.": all(0 <= ms <= 100 for ms in (self.qrs_shift_ms, self.p_shift_ms)),
+            "The trigger must be p or qrs.": self.trigger in ("p", "qrs"),
+            f"The window must be at least 40 ms long, and within {WINDOW_REACH_MS} ms of the QRS onset.": (
+                -WINDOW_REACH_MS <= window[0] <= window[1] - 40 and window[1] <= WINDOW_REACH_MS
+            ),
+            "An average needs at least 1 beat.": self.max_beats is None or self.max_beats >= 1,
+            "The noise target must be above 0 µV.": self.noise_target_uv is None or 0 < self.noise_target_uv < inf,
+        }
+        for message, holds in rules.items():
+            if not holds:
+                raise AtriascopeError(message)
+
+    def finds_same_beats(self, other: "Settings") -> bool:
+        """Whether the two differ only in how P waves are grouped and averaged."""
+        return other == replace(self, **{name: getattr(other, name) for name in _P_STAGE})
+
+
+_P_STAGE = (
+    "trigger",
+    "window_ms",
+    "p_correlation",
+    "p_difference",
+    "p_shift_ms",
+    "max_beats",
+    "noise_target_uv",
+    "fibrillation_s",
+)

@@ -1,0 +1,216 @@
+"""The document that the window, the command line and scripts all work on."""
+
+import getpass
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from atriascope.errors import AtriascopeError
+from atriascope.pipeline.analyze import reanalyze
+from atriascope.pipeline.preparation import prepared
+from atriascope.pipeline.result import Analysis
+from atriascope.pipeline.settings import Settings
+from atriascope.progress import Progress, silent
+from atriascope.recording.recording import Recording
+from atriascope.session import marking, rearranging, store
+from atriascope.session.edits import Change, Edit, Regroup, SetSections, State
+from atriascope.session.tree import Tree, from_tree, to_tree
+
+T = TypeVar("T")
+
+
+class Session:
+    """A recording, its automatic result and an ordered list of edits.
+
+    Get one from `atriascope.open`. Groups are named by `id`, beats by their index in `analysis.beats`.
+    """
+
+    def __init__(self, document: store.Document) -> None:
+        self.recording: Recording = document.recording
+        """The signal as the file has it."""
+        self.automatic: Analysis = document.automatic
+        self.reader: str = _login_name()
+        """The name that new edits carry."""
+        self.path: Path | None = document.path
+        """Where the session was opened from or last saved."""
+        self.keep_identifiers: bool = document.keep_identifiers
+        """Whether saving stores the patient's identifiers."""
+        self._document = document
+        self._results: dict[str, Tree] = dict(document.results)
+        self._edits = list(document.edits)
+        self._states = [State(document.automatic)]
+        for edit in self._edits:
+            self._states.append(edit.change.applied(self._states[-1]))
+        self._position = document.position
+        self._saved: State | None = None if document.unsaved else self._states[self._position]
+        self._listeners: list[Callable[[], None]] = []
+        self._signal: tuple[object, Recording] | None = None
+
+    @property
+    def analysis(self) -> Analysis:
+        """The automatic result with the edits laid over it."""
+        return self._states[self._position].analysis
+
+    @property
+    def signal(self) -> Recording:
+        """The recording as it was analysed: repaired, cleaned, and with any derived leads."""
+        analysis = self.analysis
+        key = (analysis.settings.repairs, analysis.preparation)
+        if self._signal is None or self._signal[0] != key:
+            self._signal = key, prepared(self.recording, analysis)
+        return self._signal[1]
+
+    @property
+    def has_signal(self) -> bool:
+        """False for a list of beats, and for a long recording whose linked file cannot be found."""
+        return bool(self.recording.leads) and not self._document.signal_missing
+
+    @property
+    def history(self) -> tuple[Edit, ...]:
+        """All edits, oldest first. Those from `position` on are undone."""
+        return tuple(self._edits)
+
+    @property
+    def position(self) -> int:
+        return self._position
+
+    @property
+    def modified(self) -> bool:
+        """Whether closing now would lose a person's work."""
+        return self._states[self._position] is not self._saved
+
+    def set_marks(self, group: int, onset_ms: float | None = None, end_ms: float | None = None) -> None:
+        """Place the onset, the end or both, of a P or a QRS group, on the time axis of its average."""
+        self.apply(marking.place(self.analysis, group, onset_ms, end_ms, self.reader))
+
+    def accept(self, group: int) -> None:
+        """Confirm a group's marks as they stand."""
+        self.apply(marking.accept(self.analysis, group, self.reader))
+
+    def set_no_p_wave(self, group: int) -> None:
+        self.apply(marking.deny(self.analysis, group, self.reader))
+
+    def reset_marks(self, group: int) -> None:
+        """Go back to the group's proposed marks."""
+        self.apply(marking.reset(self.analysis, group))
+
+    def label_qrs(self, group: int, code: str) -> None:
+        """Give a QRS group a WFDB beat code."""
+        self.apply(marking.label(self.analysis, group, code, self.reader))
+
+    def merge(self, groups: Iterable[int]) -> int:
+        """Merge P groups, and return the id of the new one."""
+        change = rearranging.merge(self.analysis, groups)
+        self.apply(change)
+        return change.groups[0].id
+
+    def split(self, group: int) -> None:
+        """Take a merged group apart again, whatever has happened since."""
+        self.apply(rearranging.split(self.analysis, group))
+
+    def move_beats(self, beats: Iterable[int], group: int | None = None) -> int:
+        """Move beats to a P group, or to a new one, and return its id."""
+        target = self.analysis.next_id if group is None else group
+        self.apply(rearranging.move(self.analysis, self.signal, beats, target))
+        return target
+
+    def exclude_beats(self, beats: Iterable[int]) -> None:
+        self.apply(rearranging.exclude(self.analysis, self.signal, beats))
+
+    def regroup(
+        self, settings: Settings | None = None, qrs_groups: Sequence[int] | None = None, progress: Progress = silent
+    ) -> None:
+        """Analyse again with other settings, or with these QRS groups feeding the P analysis.
+
+        A person's marks go to the group that inherits the beats, flagged for a second look.
+        """
+        self.apply(self.plan_regroup(settings, qrs_groups, progress))
+
+    def back_to_automatic(self) -> None:
+        """Return to the automatic groups and marks. This is an edit too, and can be undone."""
+        self.apply(Regroup("Went back to the automatic result", self.automatic))
+
+    def comment(self, text: str) -> None:
+        self.apply(Change(text))
+
+    def apply(self, change: Change) -> None:
+        """Add a change to the history. Edits that were undone are dropped."""
+        state = change.applied(self._states[self._position])
+        del self._edits[self._position :], self._states[self._position + 1 :]
+        self._edits.append(Edit(self.reader, datetime.now().astimezone().isoformat(timespec="seconds"), change))
+        self._states.append(state)
+        self.go_to(len(self._edits))
+
+    def undo(self) -> None:
+        self.go_to(self._position - 1)
+
+    def redo(self) -> None:
+        self.go_to(self._position + 1)
+
+    def go_to(self, position: int) -> None:
+        """Undo or redo until this many edits are in force."""
+        self._position = min(max(position, 0), len(self._edits))
+        for listener in list(self._listeners):
+            listener()
+
+    def save(self, path: str | os.PathLike[str] | None = None, *, overwrite: bool = False) -> Path:
+        """Write the session, by default to where it came from.
+
+        If someone else has saved to the session's own file in the meantime, this raises `SaveConflict`
+        unless `overwrite` is set.
+        """
+        target = self.path if path is None else Path(path)
+        if target is None:
+            raise AtriascopeError("This session has no file yet. Pass the path to save it to.")
+        state = self._states[self._position]
+        self._document = store.save(self._snapshot(), target, overwrite)
+        self.path, self._saved = self._document.path, state
+        return target
+
+    def plan_regroup(self, settings: Settings | None, qrs_groups: Sequence[int] | None, progress: Progress) -> Regroup:
+        """The slow half of `regroup`, which changes nothing and so can run on any thread."""
+        before = self.analysis
+        start = before if qrs_groups is None else marking.with_feeding(before, qrs_groups, self.reader)
+        after = reanalyze(self.recording, start, settings or before.settings, progress)
+        return Regroup(marking.describe_regroup(before, after), after)
+
+    def subscribe(self, listener: Callable[[], None]) -> Callable[[], None]:
+        """Call `listener` after every edit, undo and redo, until the returned function is called."""
+        self._listeners.append(listener)
+        return lambda: self._listeners.remove(listener)
+
+    def section(self, name: str, kind: type[T]) -> T | None:
+        """What a further analysis keeps under `name`: a person's version if there is one, else the stored result."""
+        tree = self._states[self._position].sections.get(name, self._results.get(name))
+        return None if tree is None else from_tree(kind, tree)
+
+    def section_names(self) -> list[str]:
+        return sorted({*self._results, *self._states[self._position].sections})
+
+    def edit_sections(self, text: str, values: Mapping[str, Any]) -> None:
+        """A person's change to these sections, as one edit that can be undone."""
+        self.apply(SetSections(text, {name: to_tree(value) for name, value in values.items()}))
+
+    def store_result(self, name: str, value: Any) -> None:
+        """Keep an automatic result for the next save. It is no edit."""
+        self._results[name] = to_tree(value)
+
+    def _snapshot(self) -> store.Document:
+        return replace(
+            self._document,
+            edits=self.history,
+            position=self._position,
+            results=dict(self._results),
+            keep_identifiers=self.keep_identifiers,
+            unsaved=False,
+        )
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError, ImportError):
+        return "unknown"
