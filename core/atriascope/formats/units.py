@@ -1,0 +1,38 @@
+"""Units of voltage and time, as files and people spell them."""
+
+import re
+
+from atriascope.errors import AtriascopeError
+
+_VOLTAGE = re.compile(r"(n|nano|u|µ|μ|micro|mk|m|milli|)[ -]?v(?:olts?)?")
+_UV = {"n": 1e-3, "nano": 1e-3, "m": 1e3, "milli": 1e3, "": 1e6}
+_TIME = re.compile(r"(u|µ|μ|micro|m|milli|)[ -]?s(?:ecs?|econds?|ek|ekunden)?")
+_SECONDS = {"m": 1e-3, "milli": 1e-3, "": 1.0}
+
+
+def microvolts_per(unit: str) -> float | None:
+    """1000 for `mV`; None for anything that is not a voltage."""
+    found = _VOLTAGE.fullmatch(_bare(unit))
+    return _UV.get(found[1], 1.0) if found else None
+
+
+def seconds_per(unit: str) -> float | None:
+    """0.001 for `ms`; None for anything that is not a time."""
+    found = _TIME.fullmatch(_bare(unit))
+    return _SECONDS.get(found[1], 1e-6) if found else {"min": 60.0}.get(_bare(unit))
+
+
+def given_microvolts(unit: str) -> float:
+    """µV per stored number for the unit that a user passed: `mV`, or a step such as `4.88uV` for raw counts."""
+    found = re.fullmatch(r"\s*(\d+[.,]?\d*(?:e-?\d{1,2})?|[.,]\d+)?(.*)", unit, re.DOTALL)
+    scale = microvolts_per(found[2]) if found else None
+    step = float((found[1] or "1").replace(",", ".")) if found else 0.0
+    if scale is None or not 0 < step < 1e9:
+        raise AtriascopeError(
+            f"'{unit}' is not a unit of voltage. Pass --unit uV, mV or V, or the size of one step, such as 4.88uV."
+        )
+    return step * scale
+
+
+def _bare(unit: str) -> str:
+    return unit.strip(" \t()[]'\"").lower()
