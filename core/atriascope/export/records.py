@@ -1,0 +1,93 @@
+"""The figures of each P group as one flat record, for JSON, tables and studies alike."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from atriascope.pipeline.result import Analysis, PGroup
+from atriascope.pwave.indices import Index, indices, left_out
+from atriascope.pwave.morphology import NO_MORPHOLOGY, Morphology, morphology
+
+if TYPE_CHECKING:
+    from atriascope.session.session import Session
+
+Record = dict[str, Any]
+
+
+def group_records(session: "Session") -> list[Record]:
+    """One record per P group, largest first. All have the same keys, and None where a value is unknown."""
+    analysis = session.analysis
+    return [group_record(analysis, group) for group in analysis.p_groups]
+
+
+def group_record(analysis: Analysis, group: PGroup) -> Record:
+    """The summary, then the morphology, then the indices."""
+    return (
+        group_summary(analysis, group)
+        | group_morphology(group).values()
+        | {index.key: index.value for index in group_indices(analysis, group)}
+    )
+
+
+def group_summary(analysis: Analysis, group: PGroup) -> Record:
+    """Size, marks and noise: the part of a record that costs next to nothing."""
+    marks, largest = group.marks, analysis.p_groups[0]
+    members = int(analysis.sizes[group.id])
+    rr_ms = analysis.rr_ms[analysis.beats.p_group == group.id]
+    rr_ms = rr_ms[np.isfinite(rr_ms)]
+    return {
+        "number": analysis.number(group.id),
+        "members": members,
+        "p_present": bool(marks.present),
+        "duration_ms": _rounded(marks.duration_ms),
+        "pq_ms": _rounded(analysis.pq_ms(group.id), 0),
+        "marks": marks.status,
+        "noise_uv": _rounded(noise_uv(analysis, group), 2),
+        "reader": marks.reader or None,
+        "onset_ms": _rounded(marks.onset_ms) if marks.present else None,
+        "end_ms": _rounded(marks.end_ms) if marks.present else None,
+        "onset_sd_ms": _rounded(marks.onset_sd_ms) if marks.present else None,
+        "end_sd_ms": _rounded(marks.end_sd_ms) if marks.present else None,
+        "doubts": " ".join(marks.doubts) or None,
+        "averaged": int(group.average.count),
+        "of_largest_percent": _rounded(100 * members / analysis.sizes[largest.id]),
+        "correlation_with_group_1": _rounded(_correlation(analysis, largest, group), 3),
+        "heart_rate_bpm": _rounded(60_000 / rr_ms.mean()) if len(rr_ms) else None,
+    }
+
+
+def group_morphology(group: PGroup) -> Morphology:
+    marks = group.marks
+    return morphology(group.average, marks.onset_ms, marks.end_ms) if marks.present else NO_MORPHOLOGY
+
+
+def group_indices(analysis: Analysis, group: PGroup) -> list[Index]:
+    marks = group.marks
+    if not marks.present:
+        return left_out(group.average.leads, "The group has no P wave.")
+    return indices(group.average, marks.onset_ms, marks.end_ms, analysis.qrs_onset_on_p_axis_ms(group.id))
+
+
+def noise_uv(analysis: Analysis, group: PGroup) -> float:
+    """The RMS residual noise of the average, over the analysis leads and the P window."""
+    average = group.average
+    noise = average.noise_uv[average.rows(analysis.preparation.analysis_leads), average.span(*analysis.window_ms)]
+    return float(np.sqrt(np.mean(np.square(noise, dtype=float))))
+
+
+def _correlation(analysis: Analysis, first: PGroup, other: PGroup) -> float:
+    """Over the analysis leads together, in the P window, at the shift that fits best."""
+    one, two = first.average, other.average
+    leads, span = analysis.preparation.analysis_leads, one.span(*analysis.window_ms)
+    reach = round(analysis.settings.p_shift_ms * one.fs / 1000)
+    offset = round((one.start_ms - two.start_ms) * one.fs / 1000)
+    columns = np.arange(span.start, span.stop) + offset + np.arange(-reach, reach + 1)[:, None]
+    a = one.uv[one.rows(leads), span].astype(float)
+    b = two.uv[two.rows(leads)].take(columns, axis=1, mode="clip").astype(float)
+    a, b = a - a.mean(axis=-1, keepdims=True), b - b.mean(axis=-1, keepdims=True)
+    norms = np.sqrt(np.sum(a**2) * np.sum(b**2, axis=(0, 2)))
+    return float(np.max(np.einsum("ls,lks->k", a, b) / norms)) if norms.all() else np.nan
+
+
+def _rounded(value: float | None, decimals: int = 1) -> float | None:
+    return None if value is None or not np.isfinite(value) else round(float(value), decimals)

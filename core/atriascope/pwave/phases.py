@@ -1,0 +1,99 @@
+"""The shape of the P wave in one lead: where it begins and ends, its phases, and its notch.
+
+Shape is measured from the chord that joins the wave's levels at the two marks. Atrial repolarisation shifts the PQ
+segment against the P wave, and measured from the onset alone that shift would pass for a last phase in most leads.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from atriascope.arrays import Floats
+from atriascope.pwave.wave import local_maxima, prominence
+
+NOISE_FACTOR = 3.0
+"""A deflection counts from this many times the residual noise."""
+PHASE_UV = 10.0
+PHASE_SHARE = 0.1
+PHASE_MS = 15
+"""A phase reaches `PHASE_UV` and `PHASE_SHARE` of the lead's largest deflection, and lasts this long."""
+EDGE_SHARE = 0.05
+"""A lead's wave has begun once it passes this share of its largest deflection."""
+EDGE_REACH_MS = 10.0
+"""From there its tangent is followed back to the chord, but no further than this."""
+NOTCH_UV = 10.0
+NOTCH_MS = 20
+"""A notch is a dip of `NOTCH_UV` between two peaks of one phase that lie at least this far apart."""
+
+
+@dataclass(frozen=True)
+class Phase:
+    """One deflection, from one crossing of the chord to the next."""
+
+    start_ms: float
+    end_ms: float
+    peak_uv: float
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A lead whose wave does not rise above the noise has no phases, and None for the rest."""
+
+    phases: tuple[Phase, ...] = ()
+    duration_ms: float | None = None
+    notch_ms: float | None = None
+    """The time between the peaks on either side of the notch."""
+
+    @property
+    def polarity(self) -> str:
+        """`+`, `-`, `+/-`, `-/+/-` and so on; empty for a flat lead."""
+        return "/".join("+" if phase.peak_uv > 0 else "-" for phase in self.phases)
+
+
+def shape(uv: Floats, noise_uv: float) -> Shape:
+    """The shape of one curve of a `Wave`."""
+    curve = uv - np.linspace(0, uv[-1], len(uv))
+    largest, floor = float(np.abs(curve).max()), NOISE_FACTOR * noise_uv
+    phases = _phases(curve, max(PHASE_UV, PHASE_SHARE * largest, floor))
+    if not phases:
+        return Shape()
+    edge_uv = max(EDGE_SHARE * largest, floor)
+    duration_ms = len(curve) - 1 - _quiet_ms(curve, edge_uv) - _quiet_ms(curve[::-1], edge_uv)
+    main = max(phases, key=lambda phase: abs(phase.peak_uv))
+    upright = np.sign(main.peak_uv) * curve[int(main.start_ms) : int(main.end_ms) + 1]
+    return Shape(phases, duration_ms, _notch_ms(upright, max(NOTCH_UV, floor)))
+
+
+def _phases(curve: Floats, least_uv: float) -> tuple[Phase, ...]:
+    # A stretch that lies on the chord belongs to neither of the phases beside it.
+    signs = np.sign(curve) * (np.abs(curve) > 0.02 * least_uv)
+    edges = [0, *(np.flatnonzero(np.diff(signs)) + 1).tolist(), len(curve)]
+    phases: list[Phase] = []
+    for start, stop in pairwise(edges):
+        peak_uv = float(signs[start] * np.abs(curve[start:stop]).max())
+        if abs(peak_uv) < least_uv or stop - start < PHASE_MS:
+            continue
+        start_ms, end_ms = max(start - 0.5, 0), min(stop - 0.5, len(curve) - 1)
+        if phases and phases[-1].peak_uv * peak_uv > 0:
+            before = phases.pop()
+            start_ms, peak_uv = before.start_ms, max(before.peak_uv, peak_uv, key=abs)
+        phases.append(Phase(start_ms, end_ms, peak_uv))
+    return tuple(phases)
+
+
+def _quiet_ms(curve: Floats, edge_uv: float) -> float:
+    """How long the curve stays on the chord before its wave begins."""
+    first = int(np.argmax(np.abs(curve) >= edge_uv))
+    if first == 0:
+        return 0.0
+    slope = abs(curve[first] - curve[first - 1])
+    return float(max(first - min(abs(curve[first]) / slope, EDGE_REACH_MS), 0))
+
+
+def _notch_ms(upright: Floats, depth_uv: float) -> float | None:
+    peaks = local_maxima(upright)
+    if len(peaks) < 2:
+        return None
+    (dip_uv, one), (_, other) = sorted((prominence(upright, peak), int(peak)) for peak in peaks)[-2:]
+    return float(abs(one - other)) if dip_uv >= depth_uv and abs(one - other) >= NOTCH_MS else None
