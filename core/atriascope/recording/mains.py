@@ -1,22 +1,102 @@
-"""Mains interference."""
+"""Mains interference: its frequency, and its waveform for subtraction.
+
+A notch filter rings on both sides of every QRS, and so into the end of the P wave. As in the subtraction procedure
+(Levkov et al. 2005), the hum is instead measured where the ECG is quiet and carried across the QRS. We depart from it
+by demodulating each harmonic, which works at any sampling rate and follows a drifting frequency and amplitude.
+"""
 
 import numpy as np
 
+from atriascope.arrays import Floats
+from atriascope.recording.baseline import bridge_gaps, stiff_curve, usual_level
 from atriascope.recording.recording import Recording
+
+MAINS_HZ = (50.0, 60.0)
+SAMPLE_COUNT, SAMPLE_S = 10, 4.0
+"""The frequency is judged from this many stretches of this length, spread over the recording."""
+TOLERANCE_HZ = 0.4
+NEIGHBOURHOOD_HZ = 6.0
+PROMINENCE = 1.5
+PROMINENCE_BY_CHANCE = 8.0
+"""A line counts from PROMINENCE + PROMINENCE_BY_CHANCE / √stretches times the power of its strong neighbours."""
+MIN_AMPLITUDE_UV = 0.1
+
+HARMONICS = 7
+TRACKING_HZ = 1.0
+"""How fast the hum may change. Mains that is 0.1 Hz off is still followed in its fifth harmonic."""
+QUIET_BLOCKS = 25
+BUSY_RATIO = 4.0
+"""A block that is this many times as restless as its surroundings counts half."""
+MIN_RESTLESSNESS_UV2 = 0.05
 
 
 def detect_mains(recording: Recording) -> float:
-    """The mains frequency, 50 or 60 Hz, or 0 where the recording shows none."""
-    signal = np.nan_to_num(recording.read(0, min(recording.samples, int(8 * recording.fs))))
-    if signal.size < 100:
+    """The mains frequency, 50 or 60 Hz, or 0 where no lead shows either."""
+    fs = recording.fs
+    length = min(round(SAMPLE_S * fs), recording.samples)
+    if length < max(fs, 2) or not recording.leads:
         return 0.0
-    power = np.abs(np.fft.rfft(signal * np.hanning(signal.shape[1]))) ** 2
-    hz = np.fft.rfftfreq(signal.shape[1], 1 / recording.fs)
-    best, found = 20.0, 0.0
-    for mains in (50.0, 60.0):
-        peak, near = np.abs(hz - mains) < 0.4, np.abs(hz - mains) < 4
-        if peak.any():
-            ratio = (power[:, peak].max(1) / (np.median(power[:, near], 1) + 1e-9)).max()
-            if ratio > best:
-                best, found = ratio, mains
-    return found
+    count = min(SAMPLE_COUNT, 2 * recording.samples // length - 1)
+    starts = np.linspace(0, recording.samples - length, count).astype(int).tolist()
+    slopes = np.diff([bridge_gaps(recording.read(start, start + length))[0] for start in starts])
+    # Clipping takes the QRS out of the spectrum, where it would hide a weak line or, in a steady rhythm, fake one.
+    limit = 3 * np.sort(np.abs(slopes))[..., 3 * length // 4 - 1, None]
+    taper = np.hanning(length - 1).astype(np.float32)
+    power = np.abs(np.fft.rfft(np.clip(slopes, -limit, limit) * taper, length)).astype(np.float64) ** 2
+    hz = np.fft.rfftfreq(length, 1 / fs)
+    # A recorder's own notch may have left only the harmonics.
+    prominence = [max(_prominence(power, hz, order * mains, fs) for order in (1, 2, 3)) for mains in MAINS_HZ]
+    found = max(prominence) > PROMINENCE + PROMINENCE_BY_CHANCE / np.sqrt(count)
+    return MAINS_HZ[int(np.argmax(prominence))] if found else 0.0
+
+
+def _prominence(power: Floats, hz: Floats, line_hz: float, fs: float) -> float:
+    """How far a line stands above its neighbours in the lead that shows it best."""
+    if line_hz > fs / 2:
+        return 0.0
+    distance = np.abs(hz - line_hz)
+    line = power[..., distance <= max(TOLERANCE_HZ, hz[1] / 2)]
+    around = power[..., (distance > TOLERANCE_HZ + hz[1]) & (distance < NEIGHBOURHOOD_HZ)]
+    faintest = (MIN_AMPLITUDE_UV * np.sin(np.pi * line_hz / fs) * len(hz)) ** 2
+    # Each stretch is scaled by its own background, so that one noisy stretch does not drown the rest.
+    background = around.mean(axis=2, keepdims=True) + faintest
+    neighbours = np.sort((around / background).mean(axis=0))[:, -2]
+    return float(((line / background).mean(axis=0).max(axis=1) / np.maximum(neighbours, 1)).max())
+
+
+def hum(blocks: Floats, present: Floats, fs: float, mains_hz: float) -> Floats:
+    """The interference in a signal shaped (leads, blocks, samples); `present` is the share of each that is no gap."""
+    leads, count, size = blocks.shape
+    hz = mains_hz * np.arange(1, HARMONICS + 1)
+    hz = hz[hz <= fs / 2]
+    if count < 5 or not len(hz):
+        return np.zeros_like(blocks)
+    # Each phasor is measured under a Hann window over two blocks, and belongs to the border between them.
+    along = (np.arange(2 * size) + 0.5) / size - 1
+    carrier = np.exp(2j * np.pi / fs * size * np.outer(along, hz))
+    probe = carrier.conj() * np.cos(np.pi / 2 * along[:, None]) ** 2
+    probe -= probe.mean(axis=0)
+    # A line at the Nyquist frequency is its own mirror image, and would be counted twice.
+    probe *= np.where(fs / 2 - hz < TOLERANCE_HZ, 1, 2) / size
+    pairs = probe.astype(np.complex64).view(np.float32)
+    turns = np.exp(2j * np.pi / fs * size * np.outer(np.arange(count + 1), hz)).astype(np.complex64)
+    phasors = (blocks[:, :-1] @ pairs[:size] + blocks[:, 1:] @ pairs[size:]).view(np.complex64) * turns[1:-1].conj()
+
+    weights = _quietness(phasors[..., 0]) * (np.minimum(present[:, :-1], present[:, 1:]) == 1)
+    smooth = stiff_curve(phasors.view(np.float32).transpose(2, 0, 1), weights, TRACKING_HZ * size / fs)
+    tracked = np.empty((leads, count + 1, 2 * len(hz)), np.float32)
+    tracked[:, 1:-1] = smooth.transpose(1, 2, 0)
+    tracked[:, [0, -1]] = 2 * tracked[:, [1, -2]] - tracked[:, [2, -3]]
+
+    amplitudes = (tracked.view(np.complex64) * turns).view(np.float32)
+    waves = (carrier.conj() * (1 - np.abs(along[:, None]))).astype(np.complex64).view(np.float32).T
+    return amplitudes[:, :-1] @ waves[:, size:] + amplitudes[:, 1:] @ waves[:, :size]
+
+
+def _quietness(phasors: np.ndarray) -> Floats:
+    """Near 1 where the phasor runs straight, as hum does, and near 0 around a QRS or a spike."""
+    bends = np.pad(np.abs(np.diff(phasors, 2)) ** 2, ((0, 0), (1, 1)), "edge")
+    restless = bends.copy()
+    restless[:, 1:-1] += (bends[:, :-2] + bends[:, 2:]) / 4
+    usual = usual_level(restless, QUIET_BLOCKS) + MIN_RESTLESSNESS_UV2
+    return 1 / (1 + (restless.astype(np.float64) / (BUSY_RATIO * usual)) ** 2)

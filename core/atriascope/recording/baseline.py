@@ -1,0 +1,93 @@
+"""Baseline wander, as a stiff curve through the quiet parts of the cycle.
+
+The curve is a penalised least-squares fit (Whittaker 1923; Eilers 2003). On evenly weighted samples it equals a
+second-order Butterworth low-pass run forwards and backwards. Unlike that filter it takes weights, so QRS complexes
+and T waves can be left out instead of being smeared over the P wave, and it needs no invented signal beyond an edge.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from atriascope.arrays import Bools, Floats
+
+BLOCK_S = 0.04
+"""Slow quantities are fitted to one value per block: short enough to tell a QRS from its surroundings."""
+SETTLING_PERIODS = 3.0
+"""This many periods of the cut-off away, a sample's pull on the curve has fallen below 1e-5."""
+REFITS = 3
+SPREAD_BLOCKS = 25
+"""The usual distance from the curve is taken per second, so that a burst of motion is followed, not ignored."""
+OUTLIER_SPREADS = 2.0
+"""A block this many usual distances from the curve counts half."""
+MIN_SPREAD_UV = 5.0
+LEAST_WEIGHT = 1e-4
+"""Even a gap keeps some weight, or the equations would be singular within it."""
+
+
+def block_samples(fs: float) -> int:
+    return max(round(BLOCK_S * fs), 1)
+
+
+def bridge_gaps(signal: Floats) -> tuple[Floats, Bools | None]:
+    """The signal with straight lines across its gaps, and where they are (None if there are none)."""
+    valid = np.isfinite(signal)
+    if valid.all():
+        return signal, None
+    bridged, missing = signal.copy(), ~valid
+    for lead, gap in zip(bridged, missing, strict=True):
+        if gap.all():
+            lead[:] = 0
+        elif gap.any():
+            changes = np.flatnonzero(gap[1:] != gap[:-1])
+            shores = changes + gap[changes]
+            lead[gap] = np.interp(np.flatnonzero(gap), shores, lead[shores])
+    return bridged, missing
+
+
+def stiff_curve(values: Floats, weights: Floats, cycles_per_block: float) -> Floats:
+    """Smooth `values`, shaped (series, leads, blocks), under `weights`, shaped (leads, blocks).
+
+    With weights of 1, a sine of `cycles_per_block` comes out at half its amplitude.
+    """
+    from scipy.linalg import solveh_banded
+
+    leads, blocks = weights.shape
+    stiffness = (2 * np.sin(np.pi * min(cycles_per_block, 0.5))) ** -4
+    weights = np.maximum(weights, LEAST_WEIGHT)
+    # All leads go into one banded system, with nothing to couple the end of one to the start of the next.
+    bands = np.zeros((blocks, 3))
+    bands[:-2] += (1, -2, 1)
+    bands[1:-1] += (4, -2, 0)
+    bands[2:, 0] += 1
+    bands = np.tile(stiffness * bands, (leads, 1))
+    bands[:, 0] += weights.ravel()
+    targets = (values * weights).reshape(len(values), -1)
+    curve = solveh_banded(bands.T, targets.T, overwrite_ab=True, overwrite_b=True, lower=True, check_finite=False)
+    return curve.T.reshape(values.shape)
+
+
+def usual_level(values: Floats, blocks: int) -> Floats:
+    """Per block, the median over the three stretches of `blocks` around it. Shaped (leads, blocks)."""
+    count = values.shape[1]
+    if count <= 3 * blocks:
+        return np.broadcast_to(np.median(values, axis=1, keepdims=True), values.shape)
+    windows = sliding_window_view(values.astype(np.float32), 3 * blocks, axis=1)[:, ::blocks]
+    medians = np.sort(windows)[..., 3 * blocks // 2]
+    return medians[:, np.clip(np.arange(count) // blocks - 1, 0, medians.shape[1] - 1)]
+
+
+def baseline(blocks: Floats, present: Floats, fs: float, cutoff_hz: float) -> Floats:
+    """The wander in a signal shaped (leads, blocks, samples); `present` is the share of each block that is no gap."""
+    size = blocks.shape[2]
+    means = (blocks @ np.full(size, 1 / size, np.float32)).astype(np.float64)
+    cutoff = cutoff_hz * size / fs
+    curve = stiff_curve(means[None], present, cutoff)[0]
+    for _ in range(REFITS):
+        distance = np.abs(means - curve)
+        spread = np.maximum(usual_level(distance, SPREAD_BLOCKS), MIN_SPREAD_UV)
+        curve = stiff_curve(means[None], present / (1 + (distance / (OUTLIER_SPREADS * spread)) ** 2), cutoff)[0]
+    # A quadratic B-spline through the blocks leaves no corners for a high-pass filter to find later.
+    curve = np.pad(curve, ((0, 0), (1, 1)), "reflect", reflect_type="odd").astype(np.float32)
+    along = (np.arange(size) + 0.5) / size
+    spline = np.array([(1 - along) ** 2 / 2, 0.5 + along * (1 - along), along**2 / 2], np.float32)
+    return np.stack([curve[:, :-2], curve[:, 1:-1], curve[:, 2:]], axis=2) @ spline
