@@ -1,0 +1,113 @@
+"""Axes whose labels never collide, and one that reads as elapsed or clock time from a day down to a millisecond."""
+
+import html
+import math
+from collections.abc import Sequence
+from datetime import datetime
+
+import pyqtgraph as pg
+
+_DAY_S = 86400
+_STEPS_S = (
+    *(0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
+    *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)),
+    *(_DAY_S * days for days in (1, 2, 7, 28)),
+)
+
+Ticks = list[tuple[float, list[float]]]
+
+
+def format_time(seconds: float, start: datetime | None = None, decimals: int = 0) -> str:
+    """m:ss or h:mm:ss since the first sample, or the clock time if the recording's `start` is given."""
+    if not math.isfinite(seconds):
+        return "–"
+    if start is not None:
+        seconds = round(seconds + _since_midnight_s(start), decimals) % _DAY_S
+    whole, fraction = divmod(round(abs(seconds) * 10**decimals), 10**decimals)
+    hours, minutes, rest = whole // 3600, whole // 60 % 60, f"{whole % 60:02}"
+    rest += f".{fraction:0{decimals}}" if decimals else ""
+    if start is not None:
+        return f"{hours:02}:{minutes:02}:{rest}"
+    sign = "−" if seconds < 0 and (whole or fraction) else ""
+    return f"{sign}{hours}:{minutes:02}:{rest}" if hours else f"{sign}{minutes}:{rest}"
+
+
+class Axis(pg.AxisItem):
+    """One level of round ticks, as many as there is room for, in the unit that the label names."""
+
+    def __init__(self, side: str) -> None:
+        super().__init__(side, maxTickLength=4)
+        self.enableAutoSIPrefix(False)
+        self.setStyle(tickTextOffset=4, tickAlpha=255, hideOverlappingLabels=side in ("top", "bottom"))
+
+    def set_name(self, text: str) -> None:
+        self.setLabel(html.escape(text))
+        self.showLabel(bool(text))
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        if self._tickSpacing is not None:
+            return self._tickSpacing
+        if not 0 < (span := abs(high - low)) < math.inf:
+            return []
+        room = 26 if self.orientation in ("left", "right") else 52
+        least = span / min(max(size / room, 2.5), max(size / (2 * room), 6))
+        power = 10 ** math.floor(math.log10(least))
+        return [(next(power * step for step in (1, 2, 5, 10) if power * step >= least), 0)]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        if self.logMode:
+            return super().tickStrings(values, scale, spacing)
+        decimals = max(0, math.ceil(-math.log10(spacing) - 1e-9))
+        return [f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−") for value in values]
+
+
+class TimeAxis(Axis):
+    """Its values are seconds from the first sample. It words its own label."""
+
+    def __init__(self, side: str = "bottom") -> None:
+        self._start: datetime | None = None
+        self._name = ""
+        super().__init__(side)
+
+    def set_start(self, start: datetime | None) -> None:
+        """Show the clock time of a recording that began at `start`, or elapsed time for None."""
+        self._start = start
+        self.picture = None
+        self.set_name(self._name)
+        self.update()
+
+    def set_name(self, text: str) -> None:
+        """Any text turns the label on."""
+        self._name = text
+        unit = "h:min:s" if self._start or self.range[1] >= 3600 else "min:s"
+        worded = f"{'Clock time' if self._start else 'Time'} ({unit})" if text else ""
+        if worded != self.labelText:
+            super().set_name(worded)
+
+    def setRange(self, low: float, high: float) -> None:
+        super().setRange(low, high)
+        if self._name:
+            self.set_name(self._name)
+
+    def tickValues(self, low: float, high: float, size: float) -> Ticks:
+        least = (high - low) / max(size / 95, 2)
+        if not 0 < least <= _STEPS_S[-1]:
+            return []
+        step = next(step for step in _STEPS_S if step >= least)
+        offset = _since_midnight_s(self._start) if self._start else 0
+        first, last = math.ceil((low + offset) / step), math.floor((high + offset) / step)
+        return [(step, [count * step - offset for count in range(first, last + 1)])]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        decimals = max(0, math.ceil(-math.log10(spacing) - 1e-9))
+        texts = [format_time(value, self._start, decimals) for value in values]
+        if self._start is None and self.range[1] >= 3600:
+            return [
+                text if text.count(":") == 2 or "−" in text else "0:" + text.zfill(5 + decimals + bool(decimals))
+                for text in texts
+            ]
+        return texts
+
+
+def _since_midnight_s(moment: datetime) -> float:
+    return 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6

@@ -1,0 +1,132 @@
+"""The workspaces, each built when it is first shown and redrawn only while it is."""
+
+import sys
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from atriascope.errors import AtriascopeError
+from atriascope_app.widgets import theme
+from atriascope_app.widgets.parts import Empty
+from atriascope_app.workspaces.base import Host, Workspace
+
+
+@dataclass(frozen=True)
+class Tab:
+    title: str
+    tip: str
+    needs_session: bool = True
+
+
+TABS = {
+    "pwaves": Tab("P waves", "Review P groups and set their onset and end"),
+    "qrs": Tab("QRS", "Label QRS groups and choose which feed the P analysis"),
+    "rhythm": Tab("Rhythm", "RR intervals, AF episodes and AV-node conduction"),
+    "fwaves": Tab("F-waves", "The atrial signal in fibrillation"),
+    "leads": Tab("Leads", "Lead systems and the vectorcardiogram"),
+    "catheter": Tab("Catheter", "Activation along a catheter"),
+    "study": Tab("Study", "Many sessions: readers, agreement and groups of patients", needs_session=False),
+}
+
+
+def installed(name: str) -> bool:
+    try:
+        return find_spec(f"atriascope_app.workspaces.{name}.workspace") is not None
+    except ImportError:
+        return False
+
+
+class Pages(QStackedWidget):
+    """Shows the chosen workspace, or the reason why it cannot be shown, or the welcome page."""
+
+    switched = Signal()
+
+    def __init__(self, host: Host, welcome: QWidget) -> None:
+        super().__init__()
+        self.name = next(iter(TABS))
+        self.reason = Empty()
+        self._host, self._welcome = host, welcome
+        self._built: dict[str, Workspace] = {}
+        self._fresh: set[str] = set()
+        """Those that show the session as it is."""
+        self._known: set[str] = set()
+        """Those that have been reset for this session."""
+        self._updating = False
+        self.addWidget(welcome)
+        self.addWidget(self.reason)
+        theme.on_change(self.invalidate)
+
+    @property
+    def workspace(self) -> Workspace | None:
+        """The one on show."""
+        shown = self.currentWidget()
+        return shown if isinstance(shown, Workspace) else None
+
+    def choose(self, name: str) -> None:
+        self.name = name
+        self._update()
+        if self.workspace and not self.workspace.isAncestorOf(self.window().focusWidget()):
+            (self.workspace.focusWidget() or self.workspace).setFocus()
+
+    def session_replaced(self) -> None:
+        self._known.clear()
+        self.invalidate()
+
+    def invalidate(self) -> None:
+        self._fresh.clear()
+        self._update()
+
+    def _update(self) -> None:
+        # A refresh may itself edit the session or switch workspace. That is seen to when it has returned.
+        if self._updating:
+            return
+        self._updating, before = True, self.currentWidget()
+        try:
+            while self.name not in self._fresh:
+                self._fresh.add(self.name)
+                self._refresh(self.name)
+            self.setCurrentWidget(self._page(self.name))
+        except Exception as error:
+            # One workspace's failure must leave the others, and saving, in working order.
+            self._fresh.discard(self.name)
+            plain = isinstance(error, AtriascopeError)
+            advice = "The session is unharmed, and can be saved."
+            self.reason.set_text(f"{TABS[self.name].title} cannot be shown", str(error) if plain else advice)
+            self.setCurrentWidget(self.reason)
+            if not plain:
+                sys.excepthook(type(error), error, error.__traceback__)
+        finally:
+            self._updating = False
+        if self.currentWidget() is not before or not self.workspace:
+            self.switched.emit()
+
+    def _refresh(self, name: str) -> None:
+        page = self._page(name)
+        if isinstance(page, Workspace):
+            self.setCurrentWidget(page)
+            if name not in self._known:
+                self._known.add(name)
+                page.reset()
+            page.refresh()
+
+    def _page(self, name: str) -> QWidget:
+        session = self._host.session
+        if (session is None and TABS[name].needs_session) or not installed(name):
+            return self._welcome
+        if name not in self._built:
+            module = import_module(f"atriascope_app.workspaces.{name}.workspace")
+            kind = next(kind for kind in _workspace_kinds(Workspace) if kind.__module__ == module.__name__)
+            self._built[name] = kind(self._host)
+            self._built[name].menu.setTitle(TABS[name].title)
+            self.addWidget(self._built[name])
+        if session is not None and (reason := self._built[name].unavailable(session)):
+            self.reason.set_text(f"{TABS[name].title}: nothing to show for this recording", reason)
+            return self.reason
+        return self._built[name]
+
+
+def _workspace_kinds(base: type[Workspace]) -> list[type[Workspace]]:
+    return [kind for child in base.__subclasses__() for kind in (*_workspace_kinds(child), child)]

@@ -1,0 +1,1 @@
+"""One folder per workspace of the window, each imported when first shown."""

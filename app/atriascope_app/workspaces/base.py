@@ -1,0 +1,159 @@
+"""What a workspace is, and what the window does for it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol, TypeVar
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
+
+from atriascope.progress import Progress
+from atriascope_app.widgets.actions import Shortcut, make_action
+
+if TYPE_CHECKING:
+    from atriascope.pipeline.settings import Settings
+    from atriascope.session.session import Session
+
+T = TypeVar("T")
+
+
+class Job(Protocol):
+    """Work on another thread."""
+
+    @property
+    def running(self) -> bool: ...
+
+    def cancel(self) -> None:
+        """Stop it. Neither `done` nor `failed` is called."""
+
+
+class Host(Protocol):
+    """The window, as a workspace sees it."""
+
+    @property
+    def session(self) -> Session | None: ...
+
+    @property
+    def reader(self) -> str:
+        """The name that edits carry."""
+
+    def run(
+        self,
+        title: str,
+        work: Callable[[Progress], T],
+        done: Callable[[T], object] | None = None,
+        failed: Callable[[Exception], object] | None = None,
+        *,
+        quiet: bool = False,
+        keep: bool = False,
+    ) -> Job:
+        """Do `work` on a thread, with progress and Cancel unless `quiet`, then call `done` on the UI thread.
+
+        `work` must neither touch Qt nor edit the session. `failed` takes the place of the error dialog, and gets
+        `Cancelled` if the person cancels. A job ends silently when another with its title starts, and, unless
+        `keep` is set, when another session opens.
+        """
+
+    def regroup(
+        self,
+        settings: Settings | None = None,
+        qrs_groups: Sequence[int] | None = None,
+        done: Callable[[], object] | None = None,
+    ) -> None:
+        """`Session.regroup` as a job. If it fails or is cancelled, the workspace is refreshed."""
+
+    def show_error(self, error: BaseException | str) -> None: ...
+
+    def status(self, text: str) -> None: ...
+
+    def confirm(self, question: str, verb: str) -> bool: ...
+
+    def ask_save_path(self, title: str, name: str, filters: str) -> Path | None:
+        """`filters` is like "CSV (*.csv);;Excel (*.xlsx)". The path has one of their suffixes."""
+
+    def ask_open_path(self, title: str, filters: str = "") -> Path | None: ...
+
+    def ask_open_paths(self, title: str, filters: str = "") -> list[Path]: ...
+
+    def ask_folder(self, title: str) -> Path | None: ...
+
+    def open_file(self, path: Path) -> None:
+        """Open a recording, a session or a batch folder, after asking about unsaved work."""
+
+    def open_session(self, session: Session) -> None:
+        """Show a session that is already in memory, after asking about unsaved work."""
+
+    def go_to(self, workspace: str, time_s: float | None = None) -> None: ...
+
+    def next_record(self) -> bool:
+        """Save and open the worklist's next record. False if there is none."""
+
+    def edit_recording(self) -> None:
+        """Open the dialog for lead repairs and time ranges."""
+
+
+class Workspace(QWidget):
+    """One tab of the window. It shows the session and emits edits, and holds no analysis state.
+
+    The constructor builds widgets and actions. Everything that reads the session belongs in `refresh`.
+    """
+
+    needs_session = True
+
+    def __init__(self, host: Host) -> None:
+        super().__init__()
+        self.host = host
+        self.menu = QMenu(self)
+        """In the menu bar, and its shortcuts in force, while the workspace is shown."""
+        self.exports: list[QAction] = []
+
+    @property
+    def session(self) -> Session:
+        session = self.host.session
+        assert session is not None
+        return session
+
+    def unavailable(self, session: Session) -> str | None:
+        """Why this recording cannot be served. The reason is shown in the workspace's place."""
+        return None
+
+    def reset(self) -> None:
+        """Another session has opened: forget the selection and the zoom. `refresh` follows."""
+
+    def refresh(self) -> None:
+        """Redraw, after an edit, undo, redo or a switch of the theme. Put off while the workspace is hidden."""
+
+    def go_to_time(self, time_s: float) -> None:
+        """Show this moment of the recording."""
+
+    def views(self) -> Mapping[str, QWidget]:
+        """What can be exported as a picture, by name."""
+        return {}
+
+    def set_content(self, widget: QWidget) -> None:
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(widget)
+
+    def add_action(
+        self, text: str, shortcut: Shortcut, tip: str, slot: Callable[[], object], checked: bool | None = None
+    ) -> QAction:
+        """An entry in the workspace's menu; a toggle if `checked` is given. `slot` takes no argument."""
+        action = make_action(self, text, shortcut, tip, slot, self.host.show_error)
+        action.setCheckable(checked is not None)
+        action.setChecked(bool(checked))
+        self.menu.addAction(action)
+        return action
+
+    def add_separator(self) -> None:
+        self.menu.addSeparator()
+
+    def add_export(self, text: str, tip: str, slot: Callable[[], object], shortcut: Shortcut = "") -> QAction:
+        """An entry in the Export menu while the workspace is shown. Without a shortcut it is given one."""
+        action = make_action(
+            self, text, shortcut or f"Ctrl+Shift+F{len(self.exports) + 1}", tip, slot, self.host.show_error
+        )
+        self.exports.append(action)
+        return action

@@ -1,0 +1,82 @@
+"""A window, and sessions to show in it."""
+
+import gc
+
+import pytest
+
+from window_helpers import messages, settle, wait
+
+
+@pytest.fixture
+def window(qapp, qtbot, home):
+    """The main window, shown, with nothing open. An error message that the test did not read fails it."""
+    from PySide6.QtCore import QEvent
+
+    from atriascope_app.shell.window import MainWindow
+
+    made = MainWindow()
+    made.resize(1366, 740)
+    made.show()
+    made.activateWindow()
+    wait(1)
+    yield made
+    unread = messages(made)
+    made.close_unasked()
+    made.deleteLater()
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    assert not unread
+
+
+@pytest.fixture(scope="session")
+def demo_file(tmp_path_factory):
+    """A saved session of 60 s in 15 leads, whose P wave switches between three shapes."""
+    import atriascope
+    from atriascope.leads.catalogue import ORTHOGONAL_LEADS, STANDARD_LEADS
+    from atriascope.simulate.sinus import sinus
+
+    shapes = ["type2"] * 22 + ["type3"] * 18 + ["ventricular"] + ["type2"] * 8 + ["ectopic"] * 9 + ["type2"] * 12
+    session = atriascope.open(sinus(60, leads=STANDARD_LEADS + ORTHOGONAL_LEADS, shapes=shapes).recording)
+    return session.save(tmp_path_factory.mktemp("demo") / "simulated.h5")
+
+
+@pytest.fixture
+def demo_session(demo_file, tmp_path):
+    """A copy of that session for one test, in its `tmp_path`."""
+    import atriascope
+
+    copy = tmp_path / demo_file.name
+    copy.write_bytes(demo_file.read_bytes())
+    return atriascope.open(copy)
+
+
+@pytest.fixture
+def show(window, request):
+    """Open a session, by default `demo_session`, in a workspace, and return the workspace."""
+
+    def open_in(name, session=None):
+        if session is None and window.session is None:
+            session = request.getfixturevalue("demo_session")
+        window.go_to(name)
+        if session is not None and session is not window.session:
+            window.open_session(session)
+        settle(window)
+        return window.pages.workspace
+
+    return open_in
+
+
+@pytest.fixture
+def choose(monkeypatch):
+    """Answer the next file dialogs with these paths, in order. A list answers one that takes several files."""
+    from PySide6.QtWidgets import QFileDialog
+
+    answers = []
+    for name, reply in {
+        "getSaveFileName": lambda *_: (str(answers.pop(0)), ""),
+        "getOpenFileName": lambda *_: (str(answers.pop(0)), ""),
+        "getOpenFileNames": lambda *_: ([str(path) for path in answers.pop(0)], ""),
+        "getExistingDirectory": lambda *_: str(answers.pop(0)),
+    }.items():
+        monkeypatch.setattr(QFileDialog, name, reply)
+    return lambda *paths: answers.extend(paths)
