@@ -1,7 +1,9 @@
 """Writing a file so that a crash or a full disk never harms the one it replaces."""
 
 import errno
+import glob
 import os
+import re
 import secrets
 import shutil
 import time
@@ -33,6 +35,20 @@ def replacing(target: Path) -> Iterator[Path]:
     except OSError as error:
         raise cannot_write(target, error) from error
     finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def safe_name(name: str) -> str:
+    """A record's name as a file name that stays in its folder, on any system."""
+    return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).strip(" .") or "record"
+
+
+def remove_drafts(target: Path) -> None:
+    """Clear away what killed writers left beside `target`. No other writer may be at work on it."""
+    for draft in target.parent.glob(
+        f".{glob.escape(target.stem[:80])}.{'[0-9a-f]' * 8}.part{glob.escape(target.suffix)}"
+    ):
         with suppress(OSError):
             draft.unlink()
 

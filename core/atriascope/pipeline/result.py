@@ -1,7 +1,7 @@
 """What the analysis finds. The same types hold the automatic result and its edited versions."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 
@@ -141,6 +141,8 @@ class Preparation:
     mains_hz: float = 0.0
     transform: Transform | None = None
     analysis_leads: tuple[str, ...] = ()
+    unsound_s: Mapping[str, tuple[Interval, ...]] = field(default_factory=dict)
+    """Each lead's flat or saturated stretches, which count as missing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,6 +189,12 @@ class Analysis:
             return None
         return self.qrs_onset_on_p_axis_ms(group_id) - (marks.onset_ms if onset_ms is None else onset_ms)
 
+    def noise_uv(self, group_id: int) -> float:
+        """The noise that is left in a P group's average: RMS over the window and the analysis leads."""
+        average = self.p_group(group_id).average
+        noise = average.noise_uv[average.rows(self.preparation.analysis_leads), average.span(*self.window_ms)]
+        return float(np.sqrt(np.mean(noise**2)))
+
     def qrs_onset_on_p_axis_ms(self, group_id: int) -> float:
         """Where the QRS of a P group's beats begins on that group's average."""
         return float(self._qrs_onset_sums[group_id] / self.sizes[group_id])
@@ -194,7 +202,7 @@ class Analysis:
     @cached_property
     def sizes(self) -> Ints:
         """The number of members, indexed by P or QRS group id."""
-        return sum(np.bincount(ids, minlength=self.next_id) for ids in (self.beats.qrs_group, self.beats.p_group))  # type: ignore[return-value]
+        return np.bincount(np.concatenate([self.beats.qrs_group, self.beats.p_group]), minlength=self.next_id)
 
     @cached_property
     def p_numbers(self) -> Ints:
@@ -226,11 +234,13 @@ class Analysis:
     @cached_property
     def qrs_onset_ms(self) -> Floats:
         """For each beat, like the three below: its group's mark in recording time, or NaN."""
-        return self.beats.r_ms + self._per_beat(self.beats.qrs_group, {g.id: g.marks.onset_ms for g in self.qrs_groups})
+        marks = {g.id: g.marks.onset_ms for g in self.qrs_groups if g.marks.present}
+        return self.beats.r_ms + self._per_beat(self.beats.qrs_group, marks)
 
     @cached_property
     def qrs_end_ms(self) -> Floats:
-        return self.beats.r_ms + self._per_beat(self.beats.qrs_group, {g.id: g.marks.end_ms for g in self.qrs_groups})
+        marks = {g.id: g.marks.end_ms for g in self.qrs_groups if g.marks.present}
+        return self.beats.r_ms + self._per_beat(self.beats.qrs_group, marks)
 
     @cached_property
     def p_onset_ms(self) -> Floats:

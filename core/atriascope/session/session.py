@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from atriascope.errors import AtriascopeError
-from atriascope.pipeline.analyze import reanalyze
+from atriascope.pipeline.analyze import analyze
 from atriascope.pipeline.preparation import prepared
 from atriascope.pipeline.result import Analysis
 from atriascope.pipeline.settings import Settings
@@ -29,8 +29,6 @@ class Session:
     """
 
     def __init__(self, document: store.Document) -> None:
-        self.recording: Recording = document.recording
-        """The signal as the file has it."""
         self.automatic: Analysis = document.automatic
         self.reader: str = _login_name()
         """The name that new edits carry."""
@@ -47,7 +45,13 @@ class Session:
         self._position = document.position
         self._saved: State | None = None if document.unsaved else self._states[self._position]
         self._listeners: list[Callable[[], None]] = []
+        self._save_listeners: list[Callable[[], None]] = []
         self._signal: tuple[object, Recording] | None = None
+
+    @property
+    def recording(self) -> Recording:
+        """The signal as the file has it."""
+        return self._document.recording
 
     @property
     def analysis(self) -> Analysis:
@@ -58,7 +62,7 @@ class Session:
     def signal(self) -> Recording:
         """The recording as it was analysed: repaired, cleaned, and with any derived leads."""
         analysis = self.analysis
-        key = (analysis.settings.repairs, analysis.preparation)
+        key = (self.recording, analysis.settings, analysis.preparation)
         if self._signal is None or self._signal[0] != key:
             self._signal = key, prepared(self.recording, analysis)
         return self._signal[1]
@@ -159,8 +163,8 @@ class Session:
     def save(self, path: str | os.PathLike[str] | None = None, *, overwrite: bool = False) -> Path:
         """Write the session, by default to where it came from.
 
-        If someone else has saved to the session's own file in the meantime, this raises `SaveConflict`
-        unless `overwrite` is set.
+        Unless `overwrite` is set, this raises `SaveConflict` where it would replace work that this session has not
+        seen: another window's save, another edited session, or a file of another kind.
         """
         target = self.path if path is None else Path(path)
         if target is None:
@@ -168,13 +172,21 @@ class Session:
         state = self._states[self._position]
         self._document = store.save(self._snapshot(), target, overwrite)
         self.path, self._saved = self._document.path, state
+        for listener in list(self._save_listeners):
+            listener()
         return target
 
-    def plan_regroup(self, settings: Settings | None, qrs_groups: Sequence[int] | None, progress: Progress) -> Regroup:
-        """The slow half of `regroup`, which changes nothing and so can run on any thread."""
+    def locate_signal(self, path: str | os.PathLike[str]) -> None:
+        """Say where the linked recording of a long session is now. The next save remembers it."""
+        self._document = store.relinked(self._document, Path(path))
+
+    def plan_regroup(
+        self, settings: Settings | None = None, qrs_groups: Sequence[int] | None = None, progress: Progress = silent
+    ) -> Regroup:
+        """The slow half of `regroup`, for any thread. It changes nothing until its result is passed to `apply`."""
         before = self.analysis
         start = before if qrs_groups is None else marking.with_feeding(before, qrs_groups, self.reader)
-        after = reanalyze(self.recording, start, settings or before.settings, progress)
+        after = analyze(self.recording, settings or before.settings, progress, start)
         return Regroup(marking.describe_regroup(before, after), after)
 
     def subscribe(self, listener: Callable[[], None]) -> Callable[[], None]:
@@ -203,6 +215,7 @@ class Session:
             self._document,
             edits=self.history,
             position=self._position,
+            current=self.analysis,
             results=dict(self._results),
             keep_identifiers=self.keep_identifiers,
             unsaved=False,

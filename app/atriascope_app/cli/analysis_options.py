@@ -1,0 +1,78 @@
+"""The options that set up the P-wave analysis, for every verb that runs it."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from atriascope.errors import AtriascopeError
+from atriascope_app.cli.common import names, positive, reading
+
+if TYPE_CHECKING:
+    from atriascope import Session, Settings
+
+
+def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("analysis (a saved session is regrouped only if one of these is given)")
+    flags: dict[str, tuple[str, dict[str, Any]]] = {
+        "--from": ("from_s", {"type": float, "metavar": "S", "help": "start at this many seconds"}),
+        "--to": ("to_s", {"type": float, "metavar": "S", "help": "stop at this many seconds"}),
+        "--exclude": ("exclude_s", {**_pair("S"), "action": "append", "help": "leave out this time range"}),
+        "--derive": ("derive", {"metavar": "NAME", "help": "derive X, Y, Z even if recorded: dower, kors, ..."}),
+        "--analysis-leads": ("analysis_leads", {"type": names, "metavar": "A,B,...", "help": "group on these leads"}),
+        "--mains": ("mains_hz", {"type": float, "metavar": "HZ", "help": "50, 60, or 0 for none (default: detect)"}),
+        "--classic": ("classic", {"action": "store_const", "const": True, "help": "use the published criterion"}),
+        "--trigger": ("trigger", {"choices": ("p", "qrs"), "help": "what to align beats on (default: p)"}),
+        "--window": ("window_ms", {**_pair("MS"), "help": "the P window, from the QRS onset (default: find it)"}),
+        "--correlation": ("p_correlation", {"type": float, "metavar": "R", "help": "threshold of --classic (0.9)"}),
+        "--difference": ("p_difference", {"type": float, "metavar": "D", "help": "least difference of two shapes"}),
+        "--shift": ("p_shift_ms", {"type": float, "metavar": "MS", "help": "largest shift in P alignment (16)"}),
+        "--max-beats": ("max_beats", {"type": int, "metavar": "N", "help": "stop each average at N beats"}),
+        "--noise-target": ("noise_target_uv", {"type": positive, "metavar": "UV", "help": "or at this residual noise"}),
+    }
+    for flag, (setting, keywords) in flags.items():
+        group.add_argument(flag, dest=setting, **keywords)
+    parser.set_defaults(setting_names=[setting for setting, _ in flags.values()])
+
+
+def chosen_settings(options: argparse.Namespace) -> "Settings":
+    """The defaults with the options laid over them. Values that cannot be right end the run as wrong usage."""
+    from atriascope import Settings
+    from atriascope.leads.catalogue import find_transform
+
+    try:
+        if options.derive is not None:
+            find_transform(options.derive)
+        return Settings(**_given(options))
+    except AtriascopeError as error:
+        options.usage_error(str(error))
+        raise
+
+
+def analysed(path: Path, options: argparse.Namespace) -> "Session":
+    """A recording analysed as the options say, or a saved session with just the given settings changed."""
+    from dataclasses import replace
+
+    import atriascope
+    from atriascope.session.recognition import is_session
+    from atriascope_app.cli.progress import progress_bar
+
+    with progress_bar(path.name) as progress:
+        if not is_session(path):
+            return atriascope.open(path, chosen_settings(options), progress=progress, **reading(options))
+        session = atriascope.open(path)
+        settings = replace(session.analysis.settings, **_given(options))
+        if settings != session.analysis.settings:
+            session.regroup(settings, progress=progress)
+        return session
+
+
+def _given(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: _frozen(value) for name in options.setting_names if (value := getattr(options, name)) is not None}
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def _pair(unit: str) -> dict[str, Any]:
+    return {"type": float, "nargs": 2, "metavar": (f"START_{unit}", f"END_{unit}")}

@@ -1,0 +1,127 @@
+"""Cutting the same stretch out of many beats, between samples if need be."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from atriascope.arrays import Floats, Ints
+from atriascope.progress import Progress, silent
+from atriascope.recording.recording import Recording
+
+_READ_VALUES = 1_500_000
+_BATCH_VALUES = 200_000
+"""A batch of windows this size stays in the processor's cache."""
+_SKIP_S = 20
+"""A longer stretch without a wanted beat is not read."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Sample times around a beat's time 0, which is itself on the grid."""
+
+    fs: float
+    first: int
+    length: int
+
+    @classmethod
+    def covering(cls, fs: float, start_ms: float, end_ms: float) -> "Grid":
+        first = round(start_ms * fs / 1000)
+        return cls(fs, first, round(end_ms * fs / 1000) - first + 1)
+
+    def widened(self, samples: int) -> "Grid":
+        return Grid(self.fs, self.first - samples, self.length + 2 * samples)
+
+    @property
+    def start_ms(self) -> float:
+        return self.first * 1000 / self.fs
+
+    @property
+    def times_ms(self) -> Floats:
+        return (self.first + np.arange(self.length)) * (1000 / self.fs)
+
+
+def reduced_rate(fs: float, lowest_hz: float) -> float:
+    """The lowest whole fraction of `fs` that is not below `lowest_hz`."""
+    return fs / max(int(fs / lowest_hz), 1)
+
+
+def batches(
+    signal: Recording,
+    times_ms: Floats,
+    grid: Grid,
+    leads: Sequence[str] | None = None,
+    progress: Progress = silent,
+    step: str = "",
+) -> Iterator[tuple[slice, Floats]]:
+    """Yield runs of the ascending `times_ms` with their windows: float32, (beats, leads, samples), NaN off the ends.
+
+    The grid's rate is the signal's, or a `reduced_rate` of it.
+    """
+    factor = round(signal.fs / grid.fs)
+    taps = 4 if grid.fs >= 500 else 6
+    # A block mean stands for the middle of its block.
+    exact = (times_ms * signal.fs / 1000 - (factor - 1) / 2) / factor + grid.first
+    starts = np.floor(exact).astype(int) - (taps // 2 - 1)
+    weights = _lagrange(exact - starts, taps)
+    width = grid.length + taps - 1
+    size = max(_BATCH_VALUES // (width * len(signal.leads if leads is None else leads)), 1)
+    for first, last in _runs(starts, _READ_VALUES // (len(signal.leads) * factor), _SKIP_S * grid.fs):
+        progress(first / len(starts), step)
+        origin = starts[first:last].min()
+        uv = signal.read(origin * factor, (starts[first:last].max() + width) * factor, leads)
+        if factor > 1:
+            uv = sum(uv[:, phase::factor] for phase in range(factor)) * np.float32(1 / factor)
+        view = sliding_window_view(uv, width, axis=1).transpose(1, 0, 2)
+        for begin in range(first, last, size):
+            run = slice(begin, min(begin + size, last))
+            wide = view[starts[run] - origin]
+            windows = wide[..., : grid.length] * weights[run, 0, None, None]
+            for tap in range(1, taps):
+                windows += wide[..., tap : tap + grid.length] * weights[run, tap, None, None]
+            yield run, windows
+
+
+def cut(
+    signal: Recording,
+    times_ms: Floats,
+    grid: Grid,
+    leads: Sequence[str] | None = None,
+    progress: Progress = silent,
+    step: str = "",
+) -> Floats:
+    """All the windows of `batches` in one array."""
+    windows = np.empty((len(times_ms), len(signal.leads if leads is None else leads), grid.length), np.float32)
+    for run, batch in batches(signal, times_ms, grid, leads, progress, step):
+        windows[run] = batch
+    return windows
+
+
+def delayed(uv: Floats, samples: float) -> Floats:
+    """Move waves to later times along the last axis, repeating the edge sample."""
+    whole = int(np.floor(-samples))
+    positions = np.arange(uv.shape[-1]) + whole - 2
+    weights = _lagrange(np.array([2 - samples - whole]), 6)[0]
+    return sum(weight * uv.take(positions + tap, axis=-1, mode="clip") for tap, weight in enumerate(weights))
+
+
+def _lagrange(positions: Floats, taps: int) -> Floats:
+    """(positions, taps): the weights that evaluate the polynomial through samples 0 to `taps` − 1."""
+    weights = np.ones((len(positions), taps))
+    for tap in range(taps):
+        for other in range(taps):
+            if other != tap:
+                weights[:, tap] *= (positions - other) / (tap - other)
+    return weights.astype(np.float32)
+
+
+def _runs(starts: Ints, longest: int, skip: float) -> Iterator[tuple[int, int]]:
+    """Split the beats into runs that are each worth one read."""
+    reach = np.maximum.accumulate(starts)
+    breaks = np.append(np.flatnonzero(np.diff(reach) > skip) + 1, len(starts))
+    first = 0
+    while first < len(starts):
+        last = min(np.searchsorted(reach, reach[first] + longest, "right"), breaks[breaks > first][0])
+        yield first, int(last)
+        first = int(last)

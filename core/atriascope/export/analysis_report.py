@@ -1,0 +1,71 @@
+"""The report that `atriascope analyze --json` prints."""
+
+from typing import Any
+
+import numpy as np
+
+from atriascope.export.records import group_records
+from atriascope.pipeline.result import Analysis, PGroup, Reason
+from atriascope.session.session import Session
+
+_MARGIN_MS = 10
+
+
+def analysis_report(session: Session, *, waveforms: bool = False) -> dict[str, Any]:
+    """Unknown values are None or NaN."""
+    recording, analysis = session.recording, session.analysis
+    groups = group_records(session)
+    if waveforms:
+        for record, group in zip(groups, analysis.p_groups, strict=True):
+            record.update(_waveforms(analysis, group))
+    return {
+        "record": recording.name,
+        "fs": recording.fs,
+        "leads": recording.leads,
+        "analysis_leads": analysis.preparation.analysis_leads,
+        "window_ms": analysis.window_ms,
+        "beats": _beats(analysis),
+        "qrs_groups": [
+            {
+                "number": number,
+                "members": analysis.sizes[group.id],
+                "code": group.code,
+                "feeds_p": group.feeds_p,
+                "duration_ms": group.marks.duration_ms,
+                "marks": group.marks.status,
+            }
+            for number, group in enumerate(analysis.qrs_groups, 1)
+        ],
+        "p_groups": groups,
+        "warnings": analysis.warnings,
+    }
+
+
+def _beats(analysis: Analysis) -> list[dict[str, Any]]:
+    reasons = [reason.text or None for reason in Reason]
+    columns = {
+        "r_ms": analysis.beats.r_ms.round(1).tolist(),
+        "qrs_onset_ms": analysis.qrs_onset_ms.round(1).tolist(),
+        "qrs_group": [number or None for number in analysis.qrs_numbers.tolist()],
+        "p_group": [number or None for number in analysis.p_numbers.tolist()],
+        "p_onset_ms": analysis.p_onset_ms.round(1).tolist(),
+        "p_end_ms": analysis.p_end_ms.round(1).tolist(),
+        "left_out": [reasons[reason] for reason in analysis.beats.p_reason.tolist()],
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _waveforms(analysis: Analysis, group: PGroup) -> dict[str, Any]:
+    """The window of the average, widened where the marks need it. Each lead is 0 at the P onset."""
+    average, marks = group.average, group.marks
+    start_ms, end_ms = analysis.window_ms
+    if marks.present:
+        start_ms, end_ms = min(start_ms, marks.onset_ms - _MARGIN_MS), max(end_ms, marks.end_ms + _MARGIN_MS)
+    span = average.span(start_ms, end_ms)
+    zero = average.uv[:, average.index(marks.onset_ms), None] if marks.present else 0
+    return {
+        "average_start_ms": round(float(average.times_ms[span.start]), 3),
+        "average_uv": dict(zip(average.leads, np.round((average.uv[:, span] - zero).astype(float), 2), strict=True)),
+        "onset_index": average.index(marks.onset_ms) - span.start if marks.present else None,
+        "end_index": average.index(marks.end_ms) - span.start if marks.present else None,
+    }

@@ -1,0 +1,90 @@
+"""How alike two groups' averages are, and which groups are worth merging."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from atriascope.arrays import Floats
+from atriascope.grouping.average import Average
+from atriascope.grouping.averaging import realigned
+from atriascope.grouping.correlation import peak_fractions
+
+MAX_LAG_MS = 60.0
+"""Groups can differ in PQ by more than the beats within one do."""
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """Two averages in a window, aligned on the first, each lead less its straight-line trend."""
+
+    times_ms: Floats
+    first_uv: Floats
+    """(leads, samples), like the next two."""
+    second_uv: Floats
+    noise_uv: Floats
+    """The standard error of their difference."""
+    lag_ms: float
+    correlation: float
+
+    @property
+    def uv(self) -> Floats:
+        return self.second_uv - self.first_uv
+
+    @property
+    def rms_uv(self) -> float:
+        return float(np.sqrt(np.mean(self.uv**2)))
+
+    @property
+    def times_noise(self) -> float:
+        """The difference over what noise alone would give: about 1 or less for one true shape."""
+        return self.rms_uv / max(float(np.sqrt(np.mean(self.noise_uv**2))), 1e-6)
+
+
+def correlations(
+    averages: Sequence[Average], leads: Sequence[str], window_ms: tuple[float, float], max_lag_ms: float = MAX_LAG_MS
+) -> tuple[Floats, Floats]:
+    """Two matrices: the best correlation over all leads together, and how much later the column's wave comes.
+
+    Only samples of the window take part, so that a shift cannot bring the QRS in.
+    """
+    if not averages:
+        return np.zeros((0, 0)), np.zeros((0, 0))
+    first = averages[0]
+    waves = np.array([average.uv[first.rows(leads), first.span(*window_ms)] for average in averages])
+    count, _, length = waves.shape
+    reach = min(round(max_lag_ms * first.fs / 1000), length // 3)
+    step = max(int(first.fs / 250), 1)
+    reach -= reach % step
+    padded = np.pad(waves, ((0, 0), (0, 0), (reach, reach)), mode="edge")
+    moved = sliding_window_view(padded, length, axis=2)[:, :, ::step]
+    still = _unit(waves)
+    curves = np.stack([still @ _unit(moved[:, :, lag]).T for lag in range(moved.shape[2])], axis=2)
+    # Moving one wave is not quite moving the other back, as the window's ends differ.
+    curves = ((curves + curves.transpose(1, 0, 2)[..., ::-1]) / 2).reshape(count * count, -1)
+    best = curves.argmax(axis=1)
+    lags = ((best + peak_fractions(curves, best)) * step - reach) * 1000 / first.fs
+    return curves.max(axis=1).clip(-1, 1).reshape(count, count), lags.reshape(count, count)
+
+
+def difference(first: Average, second: Average, leads: Sequence[str], window_ms: tuple[float, float]) -> Difference:
+    correlation, lag_ms = (float(matrix[0, 1]) for matrix in correlations([first, second], leads, window_ms))
+    moved = realigned(second, lag_ms)
+    # The second wave's own window must not be left either.
+    span = first.span(max(window_ms[0], window_ms[0] - lag_ms), min(window_ms[1], window_ms[1] - lag_ms))
+    rows = first.rows(leads)
+    noise = np.hypot(first.noise_uv[rows, span], moved.noise_uv[rows, span])
+    waves = detrended(first.uv[rows, span]), detrended(moved.uv[rows, span])
+    return Difference(first.times_ms[span], *waves, noise, lag_ms, correlation)
+
+
+def detrended(uv: Floats) -> Floats:
+    """Less the best straight line along the last axis."""
+    ramp = np.linspace(-1, 1, uv.shape[-1], dtype=uv.dtype)
+    return uv - uv.mean(axis=-1, keepdims=True) - (uv @ ramp)[..., None] * (ramp / (ramp @ ramp))
+
+
+def _unit(waves: Floats) -> Floats:
+    flat = detrended(waves).reshape(len(waves), -1)
+    return flat / (np.linalg.norm(flat, axis=1, keepdims=True) + 1e-9)

@@ -1,0 +1,86 @@
+"""The default criterion: does a beat differ from a shape by more than its own noise and breathing explain?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from atriascope.arrays import Floats, Ints
+from atriascope.beats.windows import reduced_rate
+from atriascope.grouping.correlation import peak_fractions
+from atriascope.grouping.criterion import UNGROUPED, Grouping
+from atriascope.grouping.discovery import FEWEST_BEATS, discover
+from atriascope.grouping.mixture import Features, Model, describe, fit, single_shape
+from atriascope.progress import Progress
+
+_SAMPLE = 2500
+"""Shapes are learnt from at most this many beats, spread over the recording, and from as many that fit none."""
+_BLOCK = 4096
+_MISFIT = 4.0
+"""A beat whose residual has this many times the power that its noise explains is not of that shape."""
+_LOUD = 2.5
+"""Noise is given as the reason from this many times the usual power on."""
+_VISIBLE = 4.0
+"""In SDs: how far a shape must stand out of a beat's noise to be recognised in it."""
+_SURE = 2.0
+"""The log odds by which a beat's shape must beat the next."""
+
+
+@dataclass(frozen=True)
+class NoiseAware:
+    difference: float
+    """Shapes that differ by less than this share of their size are one, however clean the signal."""
+    shift_ms: float
+
+    def rate(self, fs: float) -> float:
+        return reduced_rate(fs, 200)
+
+    def margin(self, fs: float) -> int:
+        return 0
+
+    def group(self, windows: Floats, fs: float, progress: Progress) -> Grouping:
+        features, shifts = describe(windows, fs, self.shift_ms)
+        sample = _spread(np.arange(len(features)))
+        progress(0.1, "Finding P shapes")
+        model = discover(single_shape(features.take(sample), shifts), features.take(sample), self.difference)
+        grouping = self._classify(model, features, windows.shape[2], progress)
+        strays = np.flatnonzero((grouping.labels == UNGROUPED) & ~grouping.noisy)
+        if len(strays) >= FEWEST_BEATS:
+            # A rare shape can be hidden behind the common ones, or be missing from the sample.
+            progress(0.6, "Finding P shapes")
+            model = discover(model, features.take(np.union1d(sample, _spread(strays))), self.difference)
+            grouping = self._classify(model, features, windows.shape[2], progress)
+        return grouping
+
+    def _classify(self, model: Model, features: Features, samples: int, progress: Progress) -> Grouping:
+        count = len(features)
+        labels, noisy = np.empty(count, int), np.empty(count, bool)
+        shift_ms, noise_uv = np.empty((2, count))
+        energies = (model.templates**2).sum(axis=2)
+        visibility = (model.templates**2 / model.variance).sum(axis=2)
+        step_ms = 2 * self.shift_ms / max(len(model.shifts.ms) - 1, 1)
+        for start in range(0, count, _BLOCK):
+            progress(0.9, "Sorting beats")
+            block = np.arange(start, min(start + _BLOCK, count))
+            part = features.take(block)
+            found = fit(model, part)
+            leads = part.present.sum(axis=1)
+            residual = (found.residual**2).sum(axis=(1, 2))
+            unexplained = (found.misfit / part.loudness).sum(axis=1) / leads > _MISFIT
+            different = residual > (2 * self.difference) ** 2 * (energies[found.labels] * part.present).sum(axis=1)
+            loud = (part.loudness * part.present).sum(axis=1) / leads > _LOUD
+            drowned = loud & ((visibility[found.labels] * found.precision).sum(axis=1) < _VISIBLE**2)
+            unsure = found.lead < _SURE
+            labels[block] = np.where((unexplained & different) | drowned | unsure, UNGROUPED, found.labels)
+            noisy[block] = loud | (unsure & ~unexplained)
+            shift_ms[block] = model.shifts.ms[found.shift] + step_ms * peak_fractions(-found.curves, found.shift)
+            noise_uv[block] = np.sqrt((residual + part.fast.sum(axis=1)) / (leads * (samples - 2)))
+        # A beat that happens to lie on the template must not take the average over.
+        weights = 1 / (noise_uv**2 + 0.5 * np.median(noise_uv) ** 2 + 0.01)
+        sizes = np.bincount(labels[labels != UNGROUPED], minlength=len(model.templates))
+        labels[sizes[labels] < min(FEWEST_BEATS, sizes.max())] = UNGROUPED
+        return Grouping(labels, shift_ms, weights, noise_uv, noisy)
+
+
+def _spread(beats: Ints) -> Ints:
+    """At most `_SAMPLE` of the beats. Not every n-th one, which could miss one half of a bigeminy."""
+    return beats if len(beats) <= _SAMPLE else np.sort(np.random.default_rng(0).choice(beats, _SAMPLE, replace=False))

@@ -1,0 +1,109 @@
+"""The first stage: check the signal, find the beats, and decide how to clean it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from atriascope._version import __version__
+from atriascope.arrays import Bools, Floats
+from atriascope.beats.detect import detect_beats
+from atriascope.errors import AtriascopeError
+from atriascope.pipeline.preparation import choose_leads
+from atriascope.pipeline.result import NO_GROUP, Analysis, Beats, Preparation, Reason
+from atriascope.pipeline.settings import Interval, Settings
+from atriascope.progress import Progress, portion
+from atriascope.recording.cleaning import baseline_cutoff_hz
+from atriascope.recording.mains import detect_mains
+from atriascope.recording.names import surface_leads
+from atriascope.recording.quality import inspect
+from atriascope.recording.recording import Recording
+from atriascope.recording.repairs import repaired
+
+_LOWEST_RATE_HZ = 50
+
+
+def find_beats(recording: Recording, settings: Settings, progress: Progress) -> Analysis:
+    """An analysis with beats and no groups yet."""
+    end_s = min(settings.to_s or np.inf, recording.duration_s)
+    if recording.samples and settings.from_s >= end_s:
+        raise AtriascopeError(
+            f"The time range starts at {settings.from_s:g} s, but {recording.name} lasts "
+            f"{recording.duration_s:g} s. Choose an earlier start."
+        )
+    if recording.beat_list is not None:
+        times_ms = recording.beat_list.times_ms
+        wanted = within(times_ms, [(settings.from_s, settings.to_s or np.inf)]) & ~within(times_ms, settings.exclude_s)
+        return _ungrouped(settings, Preparation(), times_ms[wanted], np.zeros(0), (), recording.warnings)
+    if not recording.samples or not recording.leads:
+        raise AtriascopeError(f"{recording.name} holds no samples. Export the recording again.")
+    if recording.fs < _LOWEST_RATE_HZ:
+        raise AtriascopeError(
+            f"{recording.name} is sampled at {recording.fs:g} Hz, too slowly for an ECG. Check the sampling rate."
+        )
+
+    recording = repaired(recording, settings.repairs)
+    start, stop = round(settings.from_s * recording.fs), round(end_s * recording.fs)
+    surface = surface_leads(recording.leads)
+    quality = inspect(recording, surface or recording.leads, start, stop, portion(progress, 0, 0.3))
+    warnings = recording.warnings + quality.warnings
+    if not surface:
+        warnings += ("All channels are named as catheter channels, so no beats were looked for.",)
+        return _ungrouped(settings, Preparation(), np.zeros(0), np.zeros(0), (), warnings)
+    live = [lead for lead in surface if lead not in quality.dead_leads]
+    if not live:
+        raise AtriascopeError(
+            f"The signal of {recording.name} is flat or missing in every lead. "
+            "Check the electrodes and the export, or choose another time range."
+        )
+    transform, leads = choose_leads(recording, settings, quality.dead_leads)
+
+    found = detect_beats(recording, live, start, stop, portion(progress, 0.3, 1))
+    r_ms = found.r_ms[~within(found.r_ms, settings.exclude_s)]
+    if len(r_ms) < 2:
+        raise AtriascopeError(
+            f"No heartbeats were found in {recording.name}. Check that it is an ECG, that the sampling rate and "
+            "unit are right, and that the time range holds at least two beats."
+        )
+    preparation = Preparation(
+        baseline_hz=baseline_cutoff_hz(np.diff(r_ms)) if settings.baseline_hz is None else settings.baseline_hz,
+        mains_hz=detect_mains(recording) if settings.mains_hz is None else settings.mains_hz,
+        transform=transform,
+        analysis_leads=leads,
+        unsound_s={lead: tuple(stretches) for lead, stretches in quality.unsound_s.items() if len(stretches)},
+    )
+    return _ungrouped(settings, preparation, r_ms, found.spikes_ms, quality.gaps_s, warnings)
+
+
+def within(times_ms: Floats, stretches_s: Iterable[Interval]) -> Bools:
+    """Which of the ascending times lie in any of the stretches."""
+    inside = np.zeros(len(times_ms), bool)
+    for start_s, end_s in stretches_s:
+        inside[np.searchsorted(times_ms, 1000 * start_s) : np.searchsorted(times_ms, 1000 * end_s, "right")] = True
+    return inside
+
+
+def _ungrouped(
+    settings: Settings,
+    preparation: Preparation,
+    r_ms: Floats,
+    spikes_ms: Floats,
+    gaps_s: Iterable[Interval],
+    warnings: tuple[str, ...],
+) -> Analysis:
+    none, unknown = np.full(len(r_ms), NO_GROUP, np.int32), np.full(len(r_ms), np.nan, np.float32)
+    reasons = np.full(len(r_ms), Reason.QRS, np.int8)
+    beats = Beats(r_ms, none, none, none, r_ms, np.zeros(len(r_ms)), reasons, unknown)
+    return Analysis(
+        settings=settings,
+        preparation=preparation,
+        beats=beats,
+        qrs_groups=(),
+        p_groups=(),
+        window_ms=settings.window_ms or (-250.0, 0.0),
+        spikes_ms=spikes_ms,
+        gaps_s=tuple(sorted((*gaps_s, *settings.exclude_s))),
+        fibrillation_s=(),
+        next_id=1,
+        version=__version__,
+        warnings=warnings,
+    )

@@ -1,0 +1,22 @@
+"""How early each beat comes."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from atriascope.arrays import Floats
+
+PREMATURE = 0.85
+"""Sinus arrhythmia seldom shortens an interval to less than this share of those around it."""
+_NEIGHBOURS = 4
+
+
+def earliness(rr_ms: Floats) -> Floats:
+    """Each interval over the usual one around it; 1 where it is unknown."""
+    known = np.isfinite(rr_ms)
+    ratio = np.ones(len(rr_ms))
+    if known.sum() >= 2:
+        rr = rr_ms[known]
+        # A premature interval and its pause add up to two usual ones, so pairs are right in bigeminy too.
+        pairs = np.pad((rr[1:] + rr[:-1]) / 2, _NEIGHBOURS, mode="symmetric")
+        ratio[known] = rr / np.maximum(np.median(sliding_window_view(pairs, 2 * _NEIGHBOURS), axis=1), 1)
+    return ratio

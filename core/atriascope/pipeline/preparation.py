@@ -1,0 +1,88 @@
+"""From the file's signal to the one that is analysed: repairs, cleaning, derived leads."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from atriascope.arrays import Floats
+from atriascope.errors import AtriascopeError
+from atriascope.leads.catalogue import TRANSFORMS, find_transform
+from atriascope.leads.transform import Transform, with_derived_leads
+from atriascope.pipeline.result import Analysis
+from atriascope.pipeline.settings import Interval, Settings
+from atriascope.progress import Progress, silent
+from atriascope.recording.cleaning import cleaned
+from atriascope.recording.names import ORTHOGONAL_LEADS, standard_name, surface_leads
+from atriascope.recording.recording import Recording
+from atriascope.recording.repairs import repaired
+
+_HELD_VALUES = 24_000_000
+"""A signal up to this size (about 100 MB) is read or cleaned once and then kept, and is embedded in its session."""
+
+
+def prepared(recording: Recording, analysis: Analysis) -> Recording:
+    """The signal that this analysis was made on."""
+    if not recording.leads:
+        return recording
+    how = analysis.preparation
+    signal = _masked(repaired(recording, analysis.settings.repairs), how.unsound_s)
+    signal = cleaned(signal, how.baseline_hz, how.mains_hz, analysis.spikes_ms)
+    return signal if how.transform is None else with_derived_leads(signal, how.transform)
+
+
+def fits_in_memory(recording: Recording) -> bool:
+    return recording.samples * len(recording.leads) <= _HELD_VALUES
+
+
+def held(recording: Recording, progress: Progress = silent) -> Recording:
+    """The same recording, in memory if it is small."""
+    if not recording.leads or not fits_in_memory(recording):
+        return recording
+    uv = np.empty((len(recording.leads), recording.samples), np.float32)
+    for start, stop in recording.chunks():
+        progress(start / recording.samples, "Reading")
+        uv[:, start:stop] = recording.read(start, stop)
+    return replace(recording, source=lambda start, stop: uv[:, start:stop])
+
+
+def choose_leads(
+    recording: Recording, settings: Settings, dead: Sequence[str]
+) -> tuple[Transform | None, tuple[str, ...]]:
+    """The transform to apply, and the analysis leads: recorded X, Y, Z, else derived ones, else what there is."""
+    live = [lead for lead in recording.leads if lead not in dead]
+    transform = find_transform(settings.derive) if isinstance(settings.derive, str) else settings.derive
+    if transform is not None and (broken := [lead for lead in transform.inputs if lead in dead]):
+        raise AtriascopeError(
+            f"The {transform.name} transform needs {', '.join(broken)}, which holds no signal. "
+            "Analyse without deriving X, Y, Z."
+        )
+    has_orthogonal = set(ORTHOGONAL_LEADS) <= set(live)
+    if transform is None and not has_orthogonal and not TRANSFORMS["dower"].missing(live):
+        transform = TRANSFORMS["dower"]
+    available = recording if transform is None else with_derived_leads(recording, transform)
+    if settings.analysis_leads is not None:
+        chosen = tuple(dict.fromkeys(map(standard_name, settings.analysis_leads)))
+        available.rows(chosen)
+        return transform, chosen
+    return transform, ORTHOGONAL_LEADS if has_orthogonal or transform else surface_leads(live)
+
+
+def _masked(recording: Recording, stretches_s: Mapping[str, tuple[Interval, ...]]) -> Recording:
+    """The recording with these stretches of each lead missing."""
+    bounds = {
+        recording.leads.index(lead): np.round(np.array(stretches) * recording.fs).astype(int)
+        for lead, stretches in stretches_s.items()
+        if stretches
+    }
+    if not bounds:
+        return recording
+
+    def source(start: int, stop: int) -> Floats:
+        uv = recording.source(start, stop).copy()
+        for row, stretches in bounds.items():
+            for first, last in stretches[(stretches[:, 0] < stop) & (stretches[:, 1] > start)]:
+                uv[row, max(first - start, 0) : last - start] = np.nan
+        return uv
+
+    return replace(recording, source=source)

@@ -1,0 +1,168 @@
+"""The recovery journal: a copy of the session as it was opened, and every change since, on disk at once."""
+
+import json
+import os
+import shutil
+import struct
+import threading
+import uuid
+import zlib
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from filelock import FileLock, Timeout
+
+from atriascope.errors import AtriascopeError
+from atriascope.files import cannot_write, replacing
+from atriascope.home import home
+
+if TYPE_CHECKING:
+    from atriascope.session.session import Session
+    from atriascope.session.store import Document
+
+_BASE, _LOG, _UNSAVED, _LOCK = "base.h5", "edits.log", "unsaved.json", "lock"
+_HEAD = struct.Struct("<QI")
+"""Before each record of the log: its length and its CRC-32."""
+
+
+class Journal:
+    """Follows one session until it is closed. Its folder is locked meanwhile, which tells a live one from a crash."""
+
+    def __init__(self, session: "Session", on_failure: Callable[[AtriascopeError], None]) -> None:
+        """If the journal cannot be written, `on_failure` is told once, and editing goes on without it."""
+        self._session, self._on_failure = session, on_failure
+        self._folder = home() / "recovery" / uuid.uuid4().hex
+        self._lock = FileLock(self._folder / _LOCK, thread_local=False)
+        self._writing = threading.Lock()
+        self._logged = session.history
+        self._failed = False
+        pool = ThreadPoolExecutor(1)
+        self._base = pool.submit(self._write_base, session._snapshot())
+        pool.shutdown(wait=False)
+        self._unsubscribe = session.subscribe(self._record)
+        session._save_listeners.append(self._record)
+        if session.modified:
+            self._record()
+
+    def close(self) -> None:
+        """The work is saved, or the user does not want it: remove the journal."""
+        if self._record in self._session._save_listeners:
+            self._session._save_listeners.remove(self._record)
+            self._unsubscribe()
+        self._base.exception()
+        self._lock.release()
+        _remove(self._folder)
+
+    def _write_base(self, document: "Document") -> None:
+        from atriascope.session import store
+
+        self._folder.mkdir(parents=True, exist_ok=True)
+        self._lock.acquire()
+        with replacing(self._folder / _BASE) as draft:
+            draft.write_bytes(store.encode(replace(document, current=None), self._folder))
+
+    def _record(self) -> None:
+        if self._failed:
+            return
+        try:
+            with self._writing:
+                self._base.result()
+                self._append()
+        except (OSError, AtriascopeError) as error:
+            self._failed = True
+            cause = cannot_write(self._folder, error) if isinstance(error, OSError) else error
+            self._on_failure(AtriascopeError(f"Edits cannot be recovered after a crash, so save often. {cause}"))
+
+    def _append(self) -> None:
+        from atriascope.session import hdf5, store
+
+        session, history = self._session, self._session.history
+        kept = sum(old is new for old, new in zip(self._logged, history, strict=False))
+        image = hdf5.to_bytes(
+            {
+                "kept": kept,
+                "edits": [store.edit_tree(edit) for edit in history[kept:]],
+                "position": session.position,
+                "path": None if session.path is None else str(session.path),
+                "save_id": session._document.save_id,
+            }
+        )
+        if session.modified and not (self._folder / _UNSAVED).exists():
+            with replacing(self._folder / _UNSAVED) as draft:
+                draft.write_text(json.dumps({"record": session.recording.name}), "utf-8")
+        with (self._folder / _LOG).open("ab") as log:
+            log.write(_HEAD.pack(len(image), zlib.crc32(image)) + image)
+            log.flush()
+            os.fsync(log.fileno())
+        if not session.modified:
+            (self._folder / _UNSAVED).unlink(missing_ok=True)
+        self._logged = history
+
+
+@dataclass(frozen=True)
+class Abandoned:
+    """The journal of a window that ended without being closed."""
+
+    folder: Path
+    record: str
+    time: datetime
+    """Of the last edit."""
+
+    def recover(self) -> "Session":
+        """The session as it was after the last edit. Give it a new journal, and only then `discard` this one."""
+        from atriascope.session import hdf5, store
+        from atriascope.session.session import Session
+
+        document = store.load(self.folder / _BASE)
+        document = replace(document, path=None, unsaved=True)
+        with store.undamaged(self.folder):
+            for record in map(hdf5.from_bytes, _records(self.folder / _LOG)):
+                document = replace(
+                    document,
+                    edits=(*document.edits[: record["kept"]], *map(store.edit_from_tree, record["edits"])),
+                    position=record["position"],
+                    path=record["path"] and Path(record["path"]),
+                    save_id=record["save_id"],
+                )
+            return Session(document)
+
+    def discard(self) -> None:
+        _remove(self.folder)
+
+
+def abandoned() -> list[Abandoned]:
+    """The journals with unsaved work whose windows are gone, newest first. Those without any are cleared away."""
+    found = []
+    for folder in (home() / "recovery").glob("*"):
+        with suppress(Timeout, OSError, ValueError, KeyError):
+            with FileLock(folder / _LOCK, timeout=0):
+                pass
+            if (folder / _UNSAVED).exists() and (folder / _LOG).exists():
+                record = json.loads((folder / _UNSAVED).read_text("utf-8"))["record"]
+                found.append(Abandoned(folder, record, datetime.fromtimestamp((folder / _LOG).stat().st_mtime)))
+            else:
+                _remove(folder)
+    return sorted(found, key=lambda journal: journal.time, reverse=True)
+
+
+def _records(log: Path) -> Iterator[bytes]:
+    """The whole records; a crash can leave a part of one at the end."""
+    content, start = log.read_bytes(), _HEAD.size
+    while start <= len(content):
+        length, checksum = _HEAD.unpack_from(content, start - _HEAD.size)
+        image = content[start : start + length]
+        if not length or len(image) < length or zlib.crc32(image) != checksum:
+            return
+        yield image
+        start += length + _HEAD.size
+
+
+def _remove(folder: Path) -> None:
+    with suppress(OSError):
+        (folder / _UNSAVED).unlink(missing_ok=True)
+    shutil.rmtree(folder, ignore_errors=True)

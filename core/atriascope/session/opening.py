@@ -1,0 +1,74 @@
+"""From a path to a recording or a session."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from atriascope.formats.read import read_file
+from atriascope.progress import Progress, portion, silent
+from atriascope.recording.recording import Recording
+from atriascope.session.recognition import is_session
+
+if TYPE_CHECKING:
+    from atriascope.pipeline.settings import Settings
+    from atriascope.session.session import Session
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    fs: float | None = None,
+    unit: str | None = None,
+    leads: Sequence[str] | None = None,
+) -> Recording:
+    """The recording in a file of any format that we know, or in a session.
+
+    `fs`, `unit` and `leads` are for files that do not state them.
+    """
+    if is_session(Path(path)):
+        from atriascope.session import store
+
+        return store.load(Path(path)).recording
+    return read_file(Path(path), fs=fs, unit=unit, leads=leads)
+
+
+def open(
+    source: str | os.PathLike[str] | Recording,
+    settings: "Settings | None" = None,
+    *,
+    fs: float | None = None,
+    unit: str | None = None,
+    leads: Sequence[str] | None = None,
+    progress: Progress = silent,
+) -> "Session":
+    """Analyse a recording, or open a saved session as it was stored.
+
+    A saved session is only regrouped if `settings` are given and differ from its own; that is an edit like any other.
+    """
+    from atriascope.pipeline.analyze import analyze
+    from atriascope.pipeline.preparation import fits_in_memory, held
+    from atriascope.pipeline.settings import Settings
+    from atriascope.session import store
+    from atriascope.session.session import Session
+    from atriascope.session.signal_store import Link, fingerprint
+
+    if not isinstance(source, Recording) and is_session(Path(source)):
+        document = store.load(Path(source))
+        with store.undamaged(Path(source)):
+            session = Session(document)
+        if settings not in (None, session.analysis.settings):
+            session.regroup(settings, progress=progress)
+        return session
+
+    link = None
+    if isinstance(source, Recording):
+        recording = source
+    else:
+        recording = read_file(Path(source), fs=fs, unit=unit, leads=leads)
+        if not fits_in_memory(recording):
+            link = Link(str(recording.path), fingerprint(recording), fs, unit, None if leads is None else tuple(leads))
+    recording = held(recording, portion(progress, 0, 0.03))
+    return Session(
+        store.Document(recording, analyze(recording, settings or Settings(), portion(progress, 0.03, 1)), link)
+    )

@@ -1,0 +1,192 @@
+"""Making the changes that put beats in other P groups. None reads more of the signal than the beats it moves."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from atriascope.arrays import Floats, Ints
+from atriascope.errors import AtriascopeError
+from atriascope.grouping.alignment import aligned_to
+from atriascope.grouping.average import Average
+from atriascope.grouping.averaging import average_groups, pooled, realigned, without
+from atriascope.grouping.compare import MAX_LAG_MS, correlations
+from atriascope.pipeline.inheritance import moved_marks
+from atriascope.pipeline.p_stage import average_grid
+from atriascope.pipeline.proposals import propose
+from atriascope.pipeline.result import NO_GROUP, Analysis, Beats, PGroup, Reason
+from atriascope.recording.recording import Recording
+from atriascope.session.edits import Rearrange
+
+_SUGGESTED_GROUPS = 40
+"""Only the largest groups are compared; the published criterion can leave hundreds of single beats."""
+
+
+@dataclass(frozen=True)
+class MergeSuggestion:
+    groups: tuple[int, int]
+    """The ids, larger group first."""
+    correlation: float
+
+
+def suggest_merges(analysis: Analysis, most: int = 10) -> list[MergeSuggestion]:
+    """Pairs of P groups, the most alike first."""
+    groups = analysis.p_groups[:_SUGGESTED_GROUPS]
+    matrix, _ = correlations([g.average for g in groups], analysis.preparation.analysis_leads, analysis.window_ms)
+    pairs = sorted(zip(*np.triu_indices(len(groups), 1), strict=True), key=lambda pair: -matrix[pair])
+    return [MergeSuggestion((groups[a].id, groups[b].id), float(matrix[a, b])) for a, b in pairs[:most]]
+
+
+def merge(analysis: Analysis, group_ids: Iterable[int]) -> Rearrange:
+    """`groups[0]` of the change is the merged group, which also serves as a preview."""
+    numbers = sorted({analysis.number(analysis.p_group(group_id).id) for group_id in group_ids})
+    if len(numbers) < 2:
+        raise AtriascopeError("Choose at least two different P groups to merge.")
+    parts = [analysis.p_groups[number - 1] for number in numbers]
+    leads, reach_ms = analysis.preparation.analysis_leads, MAX_LAG_MS * (analysis.settings.trigger == "p")
+    for place, part in enumerate(parts[1:], 1):
+        alike, lags = correlations([parts[0].average, part.average], leads, analysis.window_ms, reach_ms)
+        # The best shift between unlike waves means nothing.
+        parts[place] = replace(part, lag_ms=float(lags[0, 1]) if alike[0, 1] > 0.5 else 0.0)
+    indices = np.flatnonzero(np.isin(analysis.beats.p_group, [part.id for part in parts]))
+    rows = _rows(analysis, indices)
+    for part in parts:
+        rows.p_anchor_ms[rows.p_group == part.id] += part.lag_ms
+    rows.p_group[:] = analysis.next_id
+    average = pooled([realigned(part.average, part.lag_ms) for part in parts])
+    marks = proposal = propose(analysis, average, indices, rows.p_anchor_ms)
+    if marked := next((part for part in parts if part.marks.status != "proposed"), None):
+        doubt = "These marks were set before the merge. Check them against the new average."
+        marks = moved_marks(marked.marks, -marked.lag_ms, doubt)
+    merged = PGroup(analysis.next_id, parts[0].colour, average, marks, proposal, tuple(parts))
+    text = f"Merged P groups {' + '.join(map(str, numbers))}"
+    return Rearrange(text, tuple(part.id for part in parts), (merged,), indices, rows)
+
+
+def split(analysis: Analysis, group_id: int) -> Rearrange:
+    group, number = analysis.p_group(group_id), analysis.number(group_id)
+    if not group.parts:
+        raise AtriascopeError(f"P group {number} was not made by a merge. To divide it, move beats to a new group.")
+    indices = analysis.members(group_id)
+    rows = _rows(analysis, indices)
+    for part in group.parts:
+        own = np.isin(rows.p_part, [leaf.id for leaf in part.leaves()])
+        rows.p_group[own] = part.id
+        rows.p_anchor_ms[own] -= part.lag_ms
+    parts = tuple(replace(part, lag_ms=0.0) for part in group.parts)
+    return Rearrange(f"Split P group {number} back into {len(parts)}", (group_id,), parts, indices, rows)
+
+
+def exclude(analysis: Analysis, signal: Recording, beats: Iterable[int]) -> Rearrange:
+    indices = _indices(analysis, beats)
+    rows = _rows(analysis, indices)
+    rows.p_group[:] = rows.p_part[:] = NO_GROUP
+    rows.p_weight[:], rows.p_reason[:] = 0, Reason.EXCLUDED
+    removed, groups = _taken_out(analysis, signal, indices)
+    return Rearrange(f"Excluded {_worded(analysis, indices)}", removed, groups, indices, rows)
+
+
+def move(analysis: Analysis, signal: Recording, beats: Iterable[int], group_id: int) -> Rearrange:
+    """With `analysis.next_id` as the target, the beats make a new group."""
+    target = None if group_id == analysis.next_id else analysis.p_group(group_id)
+    indices = _indices(analysis, beats)
+    indices = indices[analysis.beats.p_group[indices] != group_id]
+    if not len(indices):
+        raise AtriascopeError("These beats are in that group already.")
+    onsets_ms = analysis.qrs_onset_ms[indices]
+    edges_ms = onsets_ms + np.array(analysis.window_ms)[:, None]
+    if not ((edges_ms > 0) & (edges_ms < 1000 * signal.duration_s)).all():
+        raise AtriascopeError("A beat without a whole P window or without a QRS group cannot join a P group.")
+    rows = _rows(analysis, indices)
+    rows.p_anchor_ms[:] = onsets_ms
+    rows.p_group[:], rows.p_reason[:] = group_id, Reason.NONE
+    rows.p_part[:] = group_id if target is None else next(target.leaves()).id
+    rows.p_weight[:] = _weights(analysis, indices)
+    if analysis.settings.trigger == "p":
+        if target is None:
+            template, centres_ms = _average(analysis, signal, onsets_ms, rows.p_weight), onsets_ms
+        else:
+            template, centres_ms = target.average, onsets_ms - analysis.qrs_onset_on_p_axis_ms(group_id)
+        leads, reach_ms = analysis.preparation.analysis_leads, analysis.settings.p_shift_ms
+        rows.p_anchor_ms[:] = aligned_to(template, signal, centres_ms, leads, analysis.window_ms, reach_ms)
+    average = _average(analysis, signal, rows.p_anchor_ms, rows.p_weight)
+    removed, groups = _taken_out(analysis, signal, indices)
+    if target is None:
+        marks = propose(analysis, average, indices, rows.p_anchor_ms)
+        taken = {leaf.colour for group in analysis.p_groups for leaf in group.leaves()}
+        grown = PGroup(group_id, next(colour for colour in count() if colour not in taken), average, marks, marks)
+    else:
+        grown, removed = _with_beats(target, average), (*removed, group_id)
+    where = "a new P group" if target is None else f"P group {analysis.number(group_id)}"
+    return Rearrange(f"Moved {_worded(analysis, indices)} to {where}", removed, (*groups, grown), indices, rows)
+
+
+def _taken_out(analysis: Analysis, signal: Recording, indices: Ints) -> tuple[tuple[int, ...], tuple[PGroup, ...]]:
+    """The ids of the groups that hold these beats, and what is left of those groups."""
+    beats = analysis.beats
+    leaving = np.zeros(len(beats), bool)
+    leaving[indices] = True
+
+    def remainder(group: PGroup, lag_ms: float) -> PGroup | None:
+        own = np.isin(beats.p_part, [leaf.id for leaf in group.leaves()])
+        staying, going = own & ~leaving, own & leaving & (beats.p_weight > 0)
+        if not staying.any():
+            return None
+        if not (own & leaving).any():
+            return group
+        if group.parts:
+            parts = [rest for part in group.parts if (rest := remainder(part, lag_ms + part.lag_ms))]
+            return replace(group, parts=tuple(parts), average=pooled([realigned(p.average, p.lag_ms) for p in parts]))
+        averaged = staying & (beats.p_weight > 0)
+        if not averaged.any():
+            raise AtriascopeError("That would take every averaged beat out of a group. Average more beats first.")
+        if not going.any():
+            return group
+        # Read whichever side is smaller.
+        side = going if going.sum() < averaged.sum() else averaged
+        part = _average(analysis, signal, beats.p_anchor_ms[side] - lag_ms, beats.p_weight[side])
+        return replace(group, average=without(group.average, part) if side is going else part)
+
+    removed = tuple(group_id for group_id in np.unique(beats.p_group[indices]).tolist() if group_id != NO_GROUP)
+    return removed, tuple(rest for group_id in removed if (rest := remainder(analysis.p_group(group_id), 0.0)))
+
+
+def _with_beats(group: PGroup, added: Average) -> PGroup:
+    """Beats that join a merged group join its first part too, and so have a place after a split."""
+    parts = group.parts and (_with_beats(group.parts[0], realigned(added, -group.parts[0].lag_ms)), *group.parts[1:])
+    return replace(group, average=pooled([group.average, added]), parts=parts)
+
+
+def _average(analysis: Analysis, signal: Recording, anchors_ms: Floats, weights: Floats) -> Average:
+    grid = average_grid(signal.fs, analysis.window_ms)
+    return average_groups(signal, anchors_ms, np.zeros(len(weights), int), weights, grid, analysis.window_ms)[0]
+
+
+def _weights(analysis: Analysis, indices: Ints) -> Floats:
+    """A beat keeps its weight. One that had none counts as a typical beat, or for less if it is noisier."""
+    beats = analysis.beats
+    used = beats.p_weight > 0
+    if not used.any():
+        return np.ones(len(indices))
+    louder = np.nan_to_num(beats.noise_uv[indices] / (np.median(beats.noise_uv[used]) + 1e-6), nan=1.0)
+    return np.where(
+        used[indices], beats.p_weight[indices], np.median(beats.p_weight[used]) / np.maximum(louder, 1) ** 2
+    )
+
+
+def _indices(analysis: Analysis, beats: Iterable[int]) -> Ints:
+    indices = np.unique(np.fromiter(beats, int))
+    if not len(indices) or indices[0] < 0 or indices[-1] >= len(analysis.beats):
+        raise AtriascopeError(f"Choose at least one beat, by an index from 0 to {len(analysis.beats) - 1}.")
+    return indices
+
+
+def _rows(analysis: Analysis, indices: Ints) -> Beats:
+    return Beats(**{name: column[indices] for name, column in vars(analysis.beats).items()})
+
+
+def _worded(analysis: Analysis, indices: Ints) -> str:
+    return (
+        f"{len(indices)} beats" if len(indices) > 1 else f"the beat at {analysis.beats.r_ms[indices[0]] / 1000:.1f} s"
+    )

@@ -1,0 +1,210 @@
+"""Session files. docs/sessions.md describes the layout."""
+
+import hashlib
+import io
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from atriascope._version import __version__
+from atriascope.errors import AtriascopeError, SaveConflict
+from atriascope.files import remove_drafts, replacing
+from atriascope.home import home
+from atriascope.pipeline.result import Analysis
+from atriascope.recording.recording import Recording
+from atriascope.session import hdf5
+from atriascope.session.edits import KINDS, Edit
+from atriascope.session.recognition import FORMAT
+from atriascope.session.signal_store import Link, linked, read_recording, write_recording
+from atriascope.session.tree import Tree, from_tree, to_tree
+
+FORMAT_VERSION = 1
+_PARTS = ("automatic", "edits", "results")
+
+
+@dataclass(frozen=True)
+class Summary:
+    """How far the review of a session has come, readable without opening it."""
+
+    record: str
+    p_groups: int
+    unconfirmed: int
+    """P groups whose marks nobody has accepted or set, or that wait for a second look."""
+    doubtful: int
+    """Those of them that are flagged."""
+    edits: int
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """All that a session file holds, and where it is."""
+
+    recording: Recording
+    automatic: Analysis
+    link: Link | None = None
+    """None where the signal is embedded."""
+    edits: tuple[Edit, ...] = ()
+    position: int = 0
+    results: Mapping[str, Tree] = field(default_factory=dict)
+    current: Analysis | None = None
+    """The result with the edits in force. It is stored for other programs, and never read back."""
+    keep_identifiers: bool = False
+    signal_missing: bool = False
+    path: Path | None = None
+    save_id: str = ""
+    """New with every save, which is how another window's save is noticed."""
+    unsaved: bool = False
+
+
+def save(document: Document, target: Path, overwrite: bool) -> Document:
+    target = target.absolute()
+    saved = replace(document, path=target, save_id=uuid.uuid4().hex)
+    image = encode(saved, target.parent)
+    with _one_writer(target), replacing(target) as draft:
+        remove_drafts(target)
+        draft.write_bytes(image)
+        if not overwrite:
+            _check_replaceable(document, target)
+    return saved
+
+
+def encode(document: Document, folder: Path) -> memoryview:
+    """The file is made in memory, so that a full disk meets one plain write and not the HDF5 library."""
+    image = io.BytesIO()
+    with hdf5.create(image) as file:
+        tree = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "written_by": __version__,
+            "save_id": document.save_id,
+            "position": document.position,
+            "keep_identifiers": document.keep_identifiers,
+            "summary": to_tree(_summary(document)),
+            "automatic": to_tree(document.automatic),
+            "current": to_tree(document.current),
+            "edits": [edit_tree(edit) for edit in document.edits],
+            "results": dict(document.results),
+        }
+        hdf5.write_tree(file, tree)
+        group = file.create_group("recording", track_order=True)
+        write_recording(group, document.recording, document.link, document.keep_identifiers, folder)
+    return image.getbuffer()
+
+
+def load(path: Path) -> Document:
+    path = path.absolute()
+    with reading(path) as file:
+        root = hdf5.read_attributes(file)
+        seen: dict[Any, Any] = {}
+        automatic, edits, results = (hdf5.read_tree(hdf5.child(file, name), "", seen) for name in _PARTS)
+        recording, link = read_recording(hdf5.child(file, "recording"), path)
+        document = Document(
+            recording,
+            from_tree(Analysis, automatic),
+            link,
+            tuple(map(edit_from_tree, edits)),
+            range(len(edits) + 1)[root["position"]],
+            results,
+            keep_identifiers=bool(root["keep_identifiers"]),
+            signal_missing=link is not None,
+            path=path,
+            save_id=root["save_id"],
+        )
+    if link is not None:
+        for place in (path.parent / link.relative_path, Path(link.path), path.parent / Path(link.path).name):
+            with suppress(AtriascopeError, OSError):
+                return relinked(document, place)
+    return document
+
+
+def relinked(document: Document, path: Path) -> Document:
+    if document.link is None:
+        raise AtriascopeError("This session holds its own signal, so there is nothing to locate.")
+    recording, link = linked(document.recording, document.link, path)
+    return replace(document, recording=recording, link=link, signal_missing=False)
+
+
+def read_summary(path: Path) -> Summary:
+    with reading(path) as file:
+        return from_tree(Summary, hdf5.read_tree(hdf5.child(file, "summary")))
+
+
+def edit_tree(edit: Edit) -> Tree:
+    kind = next(name for name, change in KINDS.items() if type(edit.change) is change)
+    return {"kind": kind, "reader": edit.reader, "time": edit.time, **to_tree(edit.change)}
+
+
+def edit_from_tree(tree: Tree) -> Edit:
+    return Edit(str(tree["reader"]), str(tree["time"]), from_tree(KINDS[tree["kind"]], tree))
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Any]:
+    """An open session file. Whatever goes wrong while it is read becomes one of our errors."""
+    with undamaged(path), hdf5.opened(path) as file:
+        root = hdf5.read_attributes(file)
+        if root.get("format") != FORMAT:
+            raise AtriascopeError(f"{path} is an HDF5 file, but not an Atriascope session. Choose a saved session.")
+        if root["format_version"] > FORMAT_VERSION:
+            raise AtriascopeError(
+                f"{path} was saved by a newer Atriascope ({root.get('written_by')}), in session format "
+                f"{root['format_version']}; this one reads up to format {FORMAT_VERSION}. Update Atriascope."
+            )
+        yield file
+
+
+@contextmanager
+def undamaged(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+        raise AtriascopeError(f"Cannot read {path}: {error.strerror}. Check the path and its permissions.") from error
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError, ArithmeticError) as error:
+        raise AtriascopeError(
+            f"The session {path} is damaged ({str(error)[:120]}). Restore it from a backup, or open the recording again."
+        ) from error
+
+
+def _summary(document: Document) -> Summary:
+    groups = (document.current or document.automatic).p_groups
+    waiting = [group.marks for group in groups if group.marks.status == "proposed" or group.marks.doubts]
+    doubtful = sum(bool(marks.doubts) for marks in waiting)
+    return Summary(document.recording.name, len(groups), len(waiting), doubtful, len(document.edits))
+
+
+def _check_replaceable(document: Document, target: Path) -> None:
+    """Refuse to replace work that this session has not seen."""
+    if not target.is_file() or not target.stat().st_size:
+        return
+    try:
+        with reading(target) as file:
+            save_id, edits = hdf5.read_attributes(file)["save_id"], len(hdf5.child(file, "edits"))
+    except AtriascopeError as error:
+        raise SaveConflict(
+            f"{target} exists and is not a session that we can read. Save under another name."
+        ) from error
+    if save_id == document.save_id:
+        return
+    if document.path is not None and document.path.resolve() == target.resolve():
+        raise SaveConflict(
+            f"{target} has been saved by another window or program since it was opened here. "
+            "Save under another name to keep both."
+        )
+    if edits:
+        raise SaveConflict(f"{target} holds a session that a person has edited. Save under another name to keep both.")
+
+
+@contextmanager
+def _one_writer(target: Path) -> Iterator[None]:
+    """Keep this user's other windows from saving between our check and our rename."""
+    name = hashlib.sha256(str(target.resolve()).encode(errors="replace")).hexdigest()[:2]
+    with ExitStack() as stack:
+        # Without a home folder to write to, saving must still work.
+        with suppress(OSError):
+            stack.enter_context(FileLock(home() / "locks" / name, timeout=60))
+        yield
