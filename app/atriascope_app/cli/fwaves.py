@@ -1,0 +1,79 @@
+"""`atriascope fwaves`: cancel the QRST and measure fibrillation waves."""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from atriascope.errors import AtriascopeError
+from atriascope.fwaves.settings import ESTIMATORS, METHODS
+from atriascope_app.cli import common
+
+_DECIMALS = 3
+_LISTED_SEGMENTS = 24
+"""People get the segments of up to two minutes; a longer list is for `--json`."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_file_arguments(parser)
+    parser.add_argument("--lead", metavar="NAME", help="the lead to measure (default: V1, else the largest f-waves)")
+    parser.add_argument("--method", choices=METHODS, help="how the QRST is cancelled (default: spatiotemporal)")
+    parser.add_argument("--estimator", choices=ESTIMATORS, help="how the frequency is found (default: likelihood)")
+    parser.add_argument("--residual", metavar="DIR", type=Path, help="write the atrial signal as WFDB, DIR/<record>")
+    parser.add_argument("--save", metavar="DIR", type=Path, help="write the session with this result, DIR/<record>.h5")
+
+
+def run(options: argparse.Namespace) -> int:
+    written: set[Path] = set()
+    return common.run_each(options, lambda path: _report(path, options, written), _describe)
+
+
+def _report(path: Path, options: argparse.Namespace, written: set[Path]) -> common.Report:
+    from atriascope.api.fwaves import analyze_fwaves
+    from atriascope.export.fwaves import write_atrial_signal
+    from atriascope.fwaves.result import PARAMETERS
+    from atriascope.session.fwaves import settings_of
+
+    session = common.open_session(path, options)
+    given = {name: value for name in ("lead", "method", "estimator") if (value := getattr(options, name))}
+    result = analyze_fwaves(session, replace(settings_of(session), **given))
+    name = session.recording.name
+    if options.residual:
+        write_atrial_signal(session, _claim(options.residual / f"{name}.hea", written))
+    if options.save:
+        session.save(_claim(options.save / f"{name}.h5", written))
+    columns = {"start_s": result.start_s, "end_s": result.end_s, "in_af": result.in_af, "accepted": result.accepted}
+    columns |= {key: getattr(result, key).astype(float).round(_DECIMALS) for key in PARAMETERS}
+    return {
+        "record": name,
+        "lead": result.lead,
+        "method": result.settings.method,
+        "estimator": result.settings.estimator,
+        "median": {key: round(result.median(key), _DECIMALS) for key in PARAMETERS},
+        "segments": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
+        "warnings": [*session.recording.warnings, *result.warnings],
+    }
+
+
+def _claim(target: Path, written: set[Path]) -> Path:
+    if target in written:
+        raise AtriascopeError(f"{target} was just written for another file of that name. Give each its own folder.")
+    written.add(target)
+    return target
+
+
+def _describe(report: common.Report) -> Iterator[str]:
+    from atriascope.fwaves.result import PARAMETERS
+
+    segments = report["segments"]
+    accepted = sum(segment["accepted"] for segment in segments)
+    yield (
+        f"{report['record']}: lead {report['lead']}, {METHODS[report['method']].lower()}; "
+        f"{accepted} of {len(segments)} segments hold measurable f-waves"
+    )
+    for key, (label, unit) in PARAMETERS.items():
+        if (value := report["median"][key]) is not None:
+            yield f"  {label:28}{value:.3g} {unit}".rstrip()
+    if len(segments) <= _LISTED_SEGMENTS:
+        keys = ("start_s", "daf_hz", "amplitude_uv", "sqi")
+        yield from common.table(("from s", "Hz", "µV", "quality"), ([row[key] for key in keys] for row in segments))

@@ -1,0 +1,1 @@
+"""Fibrillation waves: cancelling the QRST, and measuring what is left."""

@@ -1,0 +1,98 @@
+"""What the f-wave analysis finds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from atriascope.arrays import Bools, Floats
+from atriascope.fwaves.block import covered
+from atriascope.fwaves.settings import FWaveSettings
+
+SEGMENT_S = 5
+
+PARAMETERS = {
+    "daf_hz": ("Dominant frequency", "Hz"),
+    "amplitude_uv": ("Amplitude, peak to peak", "µV"),
+    "model_amplitude_uv": ("Amplitude of the model", "µV"),
+    "organisation": ("Spectral organisation", ""),
+    "variability": ("Spatiotemporal variability", ""),
+    "phase_dispersion": ("Phase dispersion", ""),
+    "sqi": ("Quality index", ""),
+    "qrs_residue": ("Left in the QRS", ""),
+}
+"""The name and unit of each per-segment attribute of `FWaves` that is shown to people."""
+
+
+@dataclass(frozen=True, eq=False)
+class FWaves:
+    """One element per 5 s segment, in time order; NaN where samples are missing.
+
+    Values are kept as measured, whatever the quality. `daf_hz`, `gated` and `median` apply the quality limits.
+    """
+
+    settings: FWaveSettings
+    lead: str
+    start_s: Floats
+    in_af: Bools
+    """Whether the segment's middle lies in an AF episode."""
+    sqi: Floats
+    likelihood_hz: Floats
+    welch_hz: Floats
+    tracking_hz: Floats
+    amplitude_uv: Floats
+    model_amplitude_uv: Floats
+    organisation: Floats
+    variability: Floats
+    phase_dispersion: Floats
+    qrs_residue: Floats
+    basis: int = 0
+    """A checksum of the beats, episodes and cleaning that it was computed from."""
+
+    def __len__(self) -> int:
+        return len(self.start_s)
+
+    @property
+    def end_s(self) -> Floats:
+        return self.start_s + SEGMENT_S
+
+    @property
+    def excluded(self) -> Bools:
+        """Whether a person has ruled the segment out."""
+        return covered(self.start_s + SEGMENT_S / 2, *np.reshape(self.settings.exclude_s, (-1, 2)).T)
+
+    @property
+    def sqi_limit(self) -> Floats:
+        return np.where(self.in_af, self.settings.min_sqi_in_af, self.settings.min_sqi)
+
+    @property
+    def accepted(self) -> Bools:
+        """Whether the segment holds f-waves that are good enough to count."""
+        return (self.sqi >= self.sqi_limit) & ~self.excluded
+
+    @property
+    def daf_hz(self) -> Floats:
+        """The dominant atrial frequency by the chosen estimator; NaN where the segment is not accepted."""
+        return self.gated(f"{self.settings.estimator}_hz")
+
+    def gated(self, parameter: str) -> Floats:
+        """The attribute of this name, with NaN where the segment is not accepted."""
+        return np.where(self.accepted, getattr(self, parameter), np.nan)
+
+    def median(self, parameter: str) -> float:
+        """Over the accepted segments; NaN if there are none. The two measures of quality count every segment."""
+        values = getattr(self, parameter) if parameter in ("sqi", "qrs_residue") else self.gated(parameter)
+        values = values[np.isfinite(values)]
+        return float(np.median(values)) if len(values) else np.nan
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        accepted, notes = self.accepted, []
+        if not accepted.any():
+            cause = "the f-waves are too small or too noisy" if self.in_af.any() else "as is usual in sinus rhythm"
+            notes.append(f"No segment of {self.lead} reaches the quality limit ({cause}), so no frequency is given.")
+        elif outside := int(np.sum(accepted & ~self.in_af)):
+            notes.append(
+                f"{outside} of {len(self)} segments look like f-waves but lie outside any AF episode. "
+                "Check the rhythm there."
+            )
+        return tuple(notes)

@@ -1,0 +1,63 @@
+"""Everything that a user can set about the f-wave analysis."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from atriascope.errors import AtriascopeError
+
+Method = Literal["spatiotemporal", "average", "ica", "esn", "single-beat"]
+Estimator = Literal["likelihood", "welch", "tracking"]
+
+METHODS: dict[Method, str] = {
+    "spatiotemporal": "Spatiotemporal",
+    "average": "Average beat subtraction",
+    "ica": "Independent components",
+    "esn": "Echo state network",
+    "single-beat": "Single beat",
+}
+ESTIMATORS: dict[Estimator, str] = {
+    "likelihood": "Maximum likelihood",
+    "welch": "Welch spectrum",
+    "tracking": "Adaptive tracking",
+}
+BAND_LIMITS_HZ = (2.0, 12.0)
+"""Below is drift; above, the second harmonic would not fit the 50 Hz at which segments are measured."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FWaveSettings:
+    """How the QRST is cancelled, and which segments count."""
+
+    method: Method = "spatiotemporal"
+    lead: str | None = None
+    """None takes V1, else the lead with the largest f-waves."""
+    band_hz: tuple[float, float] = (3.0, 12.0)
+    """Where the dominant frequency is looked for."""
+    estimator: Estimator = "likelihood"
+    min_sqi: float = 0.3
+    """The quality that a segment needs outside AF episodes, where it alone must show that f-waves are there."""
+    min_sqi_in_af: float = 0.2
+    """The quality that a segment needs within an episode; the limit of Henriksson's 24-hour study."""
+    exclude_s: tuple[tuple[float, float], ...] = ()
+    """A segment whose middle lies in one of these ranges does not count, whatever its quality."""
+
+    def __post_init__(self) -> None:
+        low, high = BAND_LIMITS_HZ
+        rules = {
+            f"The cancellation method must be one of {', '.join(METHODS)}.": self.method in METHODS,
+            f"The frequency estimator must be one of {', '.join(ESTIMATORS)}.": self.estimator in ESTIMATORS,
+            f"The frequency band must lie within {low:g} to {high:g} Hz, and be at least 1 Hz wide.": (
+                low <= self.band_hz[0] <= self.band_hz[1] - 1 and self.band_hz[1] <= high
+            ),
+            "A quality limit must be from 0 to 1.": 0 <= self.min_sqi <= 1 and 0 <= self.min_sqi_in_af <= 1,
+            "A time range must start at 0 s or later, and end after it starts.": all(
+                0 <= start < end for start, end in self.exclude_s
+            ),
+        }
+        for message, holds in rules.items():
+            if not holds:
+                raise AtriascopeError(message)
+
+    def measures_like(self, other: "FWaveSettings") -> bool:
+        """Whether the two differ only in which measurements are shown and counted."""
+        return (self.method, self.lead, tuple(self.band_hz)) == (other.method, other.lead, tuple(other.band_hz))
