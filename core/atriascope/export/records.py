@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from atriascope.grouping.compare import correlations
 from atriascope.pipeline.result import Analysis, PGroup
 from atriascope.pwave.indices import Index, indices, left_out
 from atriascope.pwave.morphology import NO_MORPHOLOGY, Morphology, morphology
@@ -35,6 +36,7 @@ def group_summary(analysis: Analysis, group: PGroup) -> Record:
     members = int(analysis.sizes[group.id])
     rr_ms = analysis.rr_ms[analysis.beats.p_group == group.id]
     rr_ms = rr_ms[np.isfinite(rr_ms)]
+    matrix, _ = correlations([largest.average, group.average], analysis.preparation.analysis_leads, analysis.window_ms)
     return {
         "number": analysis.number(group.id),
         "members": members,
@@ -42,7 +44,7 @@ def group_summary(analysis: Analysis, group: PGroup) -> Record:
         "duration_ms": _rounded(marks.duration_ms),
         "pq_ms": _rounded(analysis.pq_ms(group.id), 0),
         "marks": marks.status,
-        "noise_uv": _rounded(noise_uv(analysis, group), 2),
+        "noise_uv": _rounded(analysis.noise_uv(group.id), 2),
         "reader": marks.reader or None,
         "onset_ms": _rounded(marks.onset_ms) if marks.present else None,
         "end_ms": _rounded(marks.end_ms) if marks.present else None,
@@ -51,7 +53,7 @@ def group_summary(analysis: Analysis, group: PGroup) -> Record:
         "doubts": " ".join(marks.doubts) or None,
         "averaged": int(group.average.count),
         "of_largest_percent": _rounded(100 * members / analysis.sizes[largest.id]),
-        "correlation_with_group_1": _rounded(_correlation(analysis, largest, group), 3),
+        "correlation_with_group_1": _rounded(matrix[0, 1], 3),
         "heart_rate_bpm": _rounded(60_000 / rr_ms.mean()) if len(rr_ms) else None,
     }
 
@@ -66,27 +68,6 @@ def group_indices(analysis: Analysis, group: PGroup) -> list[Index]:
     if not marks.present:
         return left_out(group.average.leads, "The group has no P wave.")
     return indices(group.average, marks.onset_ms, marks.end_ms, analysis.qrs_onset_on_p_axis_ms(group.id))
-
-
-def noise_uv(analysis: Analysis, group: PGroup) -> float:
-    """The RMS residual noise of the average, over the analysis leads and the P window."""
-    average = group.average
-    noise = average.noise_uv[average.rows(analysis.preparation.analysis_leads), average.span(*analysis.window_ms)]
-    return float(np.sqrt(np.mean(np.square(noise, dtype=float))))
-
-
-def _correlation(analysis: Analysis, first: PGroup, other: PGroup) -> float:
-    """Over the analysis leads together, in the P window, at the shift that fits best."""
-    one, two = first.average, other.average
-    leads, span = analysis.preparation.analysis_leads, one.span(*analysis.window_ms)
-    reach = round(analysis.settings.p_shift_ms * one.fs / 1000)
-    offset = round((one.start_ms - two.start_ms) * one.fs / 1000)
-    columns = np.arange(span.start, span.stop) + offset + np.arange(-reach, reach + 1)[:, None]
-    a = one.uv[one.rows(leads), span].astype(float)
-    b = two.uv[two.rows(leads)].take(columns, axis=1, mode="clip").astype(float)
-    a, b = a - a.mean(axis=-1, keepdims=True), b - b.mean(axis=-1, keepdims=True)
-    norms = np.sqrt(np.sum(a**2) * np.sum(b**2, axis=(0, 2)))
-    return float(np.max(np.einsum("ls,lks->k", a, b) / norms)) if norms.all() else np.nan
 
 
 def _rounded(value: float | None, decimals: int = 1) -> float | None:

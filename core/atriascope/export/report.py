@@ -1,0 +1,231 @@
+"""The one-page PDF report of a session."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from atriascope._version import __version__
+from atriascope.export import provenance
+from atriascope.export.page import INK, MUTED, PANEL, Box, Page, group_colour, page
+from atriascope.export.provenance import counted
+from atriascope.export.records import group_indices, group_morphology, group_summary
+from atriascope.export.time_panels import draw_matrix, draw_strip, draw_timeline
+from atriascope.export.wave_panels import draw_average, draw_overlay, stack_frame
+from atriascope.pipeline.result import Analysis, Reason
+from atriascope.pwave.indices import Index
+
+if TYPE_CHECKING:
+    from atriascope.session.session import Session
+
+A4_MM = (210, 297)
+LISTED_GROUPS = 5
+OVERLAID_GROUPS = 3
+
+_LEFT, _WIDTH, _NOTES_END = 14, 182, 282
+_ROW_MM = 3.75
+_CONFIRMED, _UNCONFIRMED = "#e1f2ea", "#fdf1d8"
+_HEADLINE_INDICES = ("axis_deg", "orthogonal_type", "interatrial_block")
+_LISTED_INDICES = (
+    *("terminal_force_v1_uv_ms", "dispersion_ms", "notched_leads", "filtered_duration_ms", "rms40_uv", "rms30_uv"),
+    *("rms20_uv", "loop_area_uv2", "loop_planarity", "loop_roundness"),
+)
+# key: heading, right edge in mm, format
+_GROUP_COLUMNS = {
+    "members": ("Beats", 28, "d"),
+    "of_largest_percent": ("% of 1", 42, ".0f"),
+    "correlation_with_group_1": ("r with 1", 57, ".2f"),
+    "duration_ms": ("P (ms)", 72, ".0f"),
+    "pq_ms": ("PQ (ms)", 88, ".0f"),
+    "noise_uv": ("Noise (µV)", 107, ".1f"),
+}
+
+
+def write_report(session: "Session", path: Path, identifiers: bool = False) -> None:
+    analysis = session.analysis
+    with page(path, *A4_MM, "pdf") as sheet:
+        _header(sheet, session, identifiers)
+        left_out: list[str] = []
+        if analysis.p_groups:
+            left_out = _first_group(sheet, analysis)
+            groups = analysis.p_groups[:OVERLAID_GROUPS]
+            draw_overlay(sheet, _section(sheet, 133, 46, "Every lead"), analysis, groups, columns=8)
+            top = _group_table(sheet, 180, analysis)
+        else:
+            top = _no_groups(sheet, session)
+        if len(analysis.beats):
+            box = _section(sheet, top + 2, 37, "Switching" if analysis.p_groups else "Heart rate")
+            draw_timeline(sheet, box.inset(right=52 if len(analysis.p_groups) > 1 else 0), analysis)
+            if len(analysis.p_groups) > 1:
+                draw_matrix(sheet, box.inset(left=box.width - 47, bottom=2), analysis)
+            top = box.bottom
+        _notes(sheet, top + 1, session, left_out)
+
+
+def _section(sheet: Page, top: float, height: float, title: str) -> Box:
+    """Draw a heading, and return the room under it."""
+    box = Box(_LEFT, top, _WIDTH, height)
+    _heading(sheet, box, title)
+    return box.inset(top=6)
+
+
+def _heading(sheet: Page, box: Box, title: str) -> None:
+    sheet.text(box.left, box.top + 3, title, 8.5, bold=True, width=box.width)
+    sheet.line((box.left, box.top + 4.4), (box.right, box.top + 4.4))
+
+
+def _header(sheet: Page, session: "Session", identifiers: bool) -> None:
+    recording, analysis = session.recording, session.analysis
+    rr_ms = analysis.rr_ms[np.isfinite(analysis.rr_ms)]
+    facts = [provenance.clock(recording.duration_s), f"{recording.fs:g} Hz", counted(len(recording.leads), "lead")]
+    facts += [counted(len(analysis.beats), "beat"), *([f"{60_000 / rr_ms.mean():.0f} bpm"] if len(rr_ms) else [])]
+    patient = "; ".join(f"{key.replace('_', ' ')}: {value}" for key, value in provenance.patient(session).items())
+    sheet.text(_LEFT, 17, recording.name, 15, bold=True, width=_WIDTH - 36)
+    sheet.text(_LEFT + _WIDTH, 17, "P-wave report", 11, colour=MUTED, align="right")
+    sheet.text(_LEFT, 22.3, "  ·  ".join(facts), 8, colour=MUTED)
+    if identifiers:
+        sheet.paragraph(Box(_LEFT, 23.4, _WIDTH, 6.2), patient or "The recording has no patient identifiers.", 6.5)
+    else:
+        sheet.text(_LEFT, 26.5, "Patient identifiers are left out.", 6.5, colour=MUTED)
+    statuses = {group.marks.status for group in analysis.p_groups}
+    sheet.fill(Box(_LEFT, 30, _WIDTH, 6), _UNCONFIRMED if "proposed" in statuses else _CONFIRMED if statuses else PANEL)
+    sheet.text(_LEFT + 2.5, 34, provenance.confirmation(analysis), 8, width=_WIDTH - 5)
+
+
+def _first_group(sheet: Page, analysis: Analysis) -> list[str]:
+    """Draw group 1 with its figures, and return why some of them are left out."""
+    group = analysis.p_groups[0]
+    marks, found = group.marks, {index.key: index for index in group_indices(analysis, group)}
+    figures = [
+        ("P duration", f"{marks.duration_ms:.0f} ms" if marks.present else "No P wave"),
+        ("PQ", f"{analysis.pq_ms(group.id):.0f} ms" if marks.present else "–"),
+        *((found[key].label, found[key].text) for key in _HEADLINE_INDICES),
+        ("Residual noise", _number(analysis.noise_uv(group.id), ".1f", " µV")),
+    ]
+    width = (_WIDTH + 1.5) / len(figures)
+    for place, (label, value) in enumerate(figures):
+        tile = Box(_LEFT + place * width, 37.5, width - 1.5, 12.5)
+        sheet.fill(tile, PANEL)
+        sheet.text(tile.left + 2.5, tile.top + 4, label, 6.5, colour=MUTED)
+        sheet.text(tile.left + 2.5, tile.top + 10, value, 12 if len(value) < 9 else 10.5, bold=True)
+
+    plot, side = Box(_LEFT, 52.5, 116, 79), Box(_LEFT + 122, 52.5, _WIDTH - 122, 79)
+    _heading(sheet, plot, f"Group 1: average of {counted(group.average.count, 'beat')}")
+    draw_average(sheet, plot.inset(top=5), analysis, group, stack_frame(analysis, [group]))
+    if not marks.present:
+        _heading(sheet, side, "No P wave")
+        why = " ".join(marks.doubts) if marks.status == "proposed" else ""
+        sheet.paragraph(side.inset(top=6), f"This finding was {provenance.marks_text(marks)}. {why}")
+        return []
+    _heading(sheet, side, "Indices")
+    rows = [(found[key].label, found[key].text) for key in _LISTED_INDICES if found[key].value is not None]
+    landmarks = [
+        (
+            label,
+            f"{point.location_ms:.0f} ms"
+            + ("" if label == "Zzero" else _number(point.amplitude_uv, ".0f", " µV", ", ")),
+        )
+        for label, _, point in group_morphology(group).landmarks()
+    ]
+    top = _pairs(sheet, side.inset(top=4.5), rows)
+    below = Box(side.left, top + 1.5, side.width, side.bottom - top - 1.5)
+    _heading(sheet, below, "Landmarks, from P onset" if landmarks else "By lead")
+    _pairs(sheet, below.inset(top=4.5), landmarks or _lead_rows(found, analysis.preparation.analysis_leads))
+    reasons: dict[str, list[str]] = {}
+    for key in (*_HEADLINE_INDICES, *_LISTED_INDICES):
+        if found[key].value is None:
+            reasons.setdefault(found[key].reason, []).append(_family(found[key]))
+    return [
+        f"{', '.join(dict.fromkeys(labels))}: {reason[0].lower()}{reason[1:]}" for reason, labels in reasons.items()
+    ]
+
+
+def _family(index: Index) -> str:
+    return "Terminal RMS" if index.key.startswith("rms") else "Loop" if index.key.startswith("loop") else index.label
+
+
+def _lead_rows(found: Mapping[str, Index], leads: Sequence[str]) -> list[tuple[str, str]]:
+    wanted = ("duration_", "positive_", "negative_", "area_", "polarity_")
+    chosen = [index for index in found.values() if index.lead in leads and index.key.startswith(wanted)]
+    return [(f"{index.lead}: {index.label.lower()}", index.text) for index in chosen]
+
+
+def _pairs(sheet: Page, box: Box, rows: Sequence[tuple[str, str]]) -> float:
+    """As many rows of label and value as fit. Returns where they end."""
+    y = box.top
+    for label, value in rows[: int(box.height / _ROW_MM + 0.1)]:
+        y += _ROW_MM
+        label_mm = min(1.55 * len(label) + 2, box.width - 21)
+        sheet.text(box.left, y, label, colour=MUTED, width=label_mm)
+        sheet.text(box.right, y, value, align="right", width=box.width - label_mm)
+    return y + 0.5
+
+
+def _group_table(sheet: Page, top: float, analysis: Analysis) -> float:
+    """Returns where the table ends."""
+    y = _section(sheet, top, 0, counted(len(analysis.p_groups), "P group")).top + 1.8
+    for heading, right, _ in _GROUP_COLUMNS.values():
+        sheet.text(_LEFT + right, y, heading, 6.5, colour=MUTED, align="right")
+    sheet.text(_LEFT, y, "Group", 6.5, colour=MUTED)
+    sheet.text(_LEFT + 113, y, "Marks", 6.5, colour=MUTED)
+    for group in analysis.p_groups[:LISTED_GROUPS]:
+        y += _ROW_MM
+        summary, marks = group_summary(analysis, group), group.marks
+        sheet.fill(Box(_LEFT, y - 2.1, 2.2, 2.2), group_colour(group.colour))
+        sheet.text(_LEFT + 4, y, str(summary["number"]))
+        for key, (_, right, style) in _GROUP_COLUMNS.items():
+            sheet.text(_LEFT + right, y, _number(summary[key], style), align="right")
+        state = provenance.marks_text(marks) + (", doubtful" if marks.doubts and marks.present else "")
+        sheet.text(_LEFT + 113, y, state if marks.present else f"no P wave, {state}", width=_WIDTH - 113)
+    rest = analysis.p_groups[LISTED_GROUPS:]
+    members = sum(int(analysis.sizes[group.id]) for group in rest)
+    more = f"{counted(len(rest), 'smaller group')} with {counted(members, 'beat')}: see the workbook. " if rest else ""
+    return y + 1.2 + sheet.paragraph(Box(_LEFT, y + 1.2, _WIDTH, 3.1), more + _ungrouped(analysis), 6.5, MUTED)
+
+
+def _no_groups(sheet: Page, session: "Session") -> float:
+    box = _section(sheet, 40, 14, "No P groups")
+    sheet.paragraph(box, _ungrouped(session.analysis) or "No beats were found.")
+    if session.has_signal:
+        box = _section(sheet, 54, 100, "Signal")
+        draw_strip(sheet, box, session)
+    return box.bottom
+
+
+def _ungrouped(analysis: Analysis) -> str:
+    reasons = Counter(analysis.beats.p_reason[analysis.p_numbers == 0].tolist())
+    why = ", ".join(f"{count} {Reason(reason).text}" for reason, count in reasons.most_common() if reason)
+    return f"{counted(reasons.total(), 'beat')} without a group{f' ({why})' if why else ''}." if reasons else ""
+
+
+def _notes(sheet: Page, top: float, session: "Session", left_out: Sequence[str]) -> None:
+    analysis = session.analysis
+    first = analysis.p_groups[0].marks if analysis.p_groups else None
+    notes = {
+        "Settings": provenance.settings_text(analysis),
+        "Warnings": " ".join(provenance.warnings(session)),
+        "Doubts": " ".join(first.doubts) if first and first.present else "",
+        "Left out": " ".join(left_out),
+    }
+    notes = {title: text for title, text in notes.items() if text}
+    sheet.line((_LEFT, top), (_LEFT + _WIDTH, top))
+    top += 1.2
+    for place, (title, text) in enumerate(notes.items(), 1):
+        # Each later note keeps a line at least, however long this one is.
+        room = Box(_LEFT + 15, top, _WIDTH - 15, _NOTES_END - top - 3.6 * (len(notes) - place))
+        sheet.text(_LEFT, top + 2.2, title, 6.2, bold=True)
+        top += sheet.paragraph(room, text[0].upper() + text[1:], 6.2, INK if title == "Warnings" else MUTED) + 0.6
+    made = f"Atriascope {__version__}" + (
+        "" if analysis.version == __version__ else f" (analysed with {analysis.version})"
+    )
+    sheet.text(_LEFT, 287, f"{made}. {provenance.RESEARCH_ONLY}", 6.2, colour=MUTED)
+    sheet.text(_LEFT + _WIDTH, 287, f"Exported {datetime.now():%Y-%m-%d %H:%M}", 6.2, colour=MUTED, align="right")
+
+
+def _number(value: float | None, style: str, unit: str = "", before: str = "") -> str:
+    if value is None or not np.isfinite(value):
+        return "–"
+    return f"{before}{value:{'z' * (style != 'd')}{style}}{unit}".replace("-", "−")

@@ -1,0 +1,53 @@
+"""Everything that a session holds, as one XLSX workbook."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from atriascope._version import __version__
+from atriascope.export import p_tables, provenance
+from atriascope.export.areas import AREAS, area_tables
+from atriascope.export.tables import Table, write_xlsx
+
+if TYPE_CHECKING:
+    from atriascope.session.session import Session
+
+
+def write_workbook(session: "Session", path: Path, identifiers: bool = False) -> None:
+    sheets = {
+        "About": _about(session, identifiers),
+        "P groups": p_tables.groups(session),
+        "Indices": p_tables.indices(session),
+        "QRS groups": p_tables.qrs_groups(session),
+        "Beats": p_tables.beats(session),
+        "Waveforms": p_tables.waveforms(session),
+        "Transitions": p_tables.transitions(session),
+        "Runs": p_tables.runs(session),
+        "Dominant changes": p_tables.changes(session),
+    }
+    for area in AREAS:
+        sheets |= area_tables(session, area)
+    sheets["Settings"] = Table(["setting", "asked for", "used"], provenance.settings_rows(session.analysis))
+    sheets["History"] = p_tables.history(session)
+    write_xlsx(sheets, path)
+
+
+def _about(session: "Session", identifiers: bool) -> Table:
+    recording, analysis = session.recording, session.analysis
+    rows: list[tuple[str, Any]] = [
+        ("Record", recording.name),
+        *(provenance.patient(session).items() if identifiers else [("Patient", "identifiers left out")]),
+        ("Length (s)", round(recording.duration_s, 3)),
+        ("Sampling rate (Hz)", recording.fs),
+        ("Leads", ", ".join(recording.leads)),
+        ("Beats", len(analysis.beats)),
+        ("P groups", len(analysis.p_groups)),
+        ("Marks", provenance.confirmation(analysis)),
+        ("Settings", provenance.settings_text(analysis)),
+        *(("Warning", warning) for warning in provenance.warnings(session)),
+        ("Analysed with", f"Atriascope {analysis.version}"),
+        ("Measured and exported with", f"Atriascope {__version__}"),
+        ("Exported", datetime.now().astimezone().isoformat(timespec="seconds")),
+        ("Note", provenance.RESEARCH_ONLY),
+    ]
+    return Table(["item", "value"], rows)
