@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from atriascope.arrays import Floats, Ints
+from atriascope.arrays import Bools, Floats, Ints
 from atriascope.beats.windows import reduced_rate
 from atriascope.grouping.averaging import bridged
 from atriascope.grouping.criterion import UNGROUPED, Grouping
@@ -34,7 +34,7 @@ class Classic:
     def margin(self, fs: float) -> int:
         return round(self.shift_ms * fs / 1000)
 
-    def group(self, windows: Floats, fs: float, progress: Progress) -> Grouping:
+    def group(self, windows: Floats, fs: float, premature: Bools, progress: Progress) -> Grouping:
         for beat in np.flatnonzero(np.isnan(windows).any(axis=(1, 2))):
             bridged(windows[beat])
         margin = self.margin(fs)
@@ -48,6 +48,8 @@ class Classic:
             if tuple(sizes) in seen:
                 break
             seen.add(tuple(sizes))
+            kept = self._distinct(templates, sizes, margin)
+            templates, sizes = templates[kept], sizes[kept]
         count = len(windows)
         shift_ms = (shifts - margin + fractions) * (1000 / fs)
         return Grouping(labels, shift_ms, np.ones(count), np.full(count, np.nan), np.zeros(count, bool))
@@ -61,12 +63,16 @@ class Classic:
         """The part of a sample to add to each beat's best shift."""
         return np.zeros(len(best))
 
+    def _distinct(self, templates: Floats, sizes: Ints, margin: int) -> Ints:
+        """The templates that go into the next pass."""
+        return np.arange(len(sizes))
+
     def _assign(
         self, windows: Floats, templates: Floats, sizes: Ints, progress: Progress, done: int
     ) -> tuple[Ints, Ints, Floats]:
         """One pass in time order. A beat joins the most similar group so far, or opens a new one."""
-        count, leads, _ = windows.shape
-        length = templates.shape[2]
+        count, length = len(windows), templates.shape[2]
+        offsets = windows.shape[2] - length + 1
         labels, shifts, fractions = np.empty(count, int), np.empty(count, int), np.empty(count)
         names = np.arange(len(templates))
         next_name = len(names)
@@ -76,10 +82,8 @@ class Classic:
                 kept = np.sort(np.lexsort((names, sizes))[-self.max_groups // 2 :])
                 templates, names, sizes = templates[kept], names[kept], sizes[kept]
             block = slice(start, min(start + _BLOCK, count))
-            shifted = sliding_window_view(windows[block], length, axis=2).transpose(1, 0, 2, 3)
-            beats, offsets = shifted.shape[1:3]
-            segments = (shifted - shifted.mean(axis=3, keepdims=True)).reshape(leads, -1, length)
-            energies = np.einsum("lrs,lrs->lr", segments, segments)
+            beats = block.stop - start
+            segments, energies = _segments(windows[block], length)
             curves = np.full((beats, offsets), -np.inf, np.float32)
             chosen = np.zeros(beats, int)
             if len(templates):
@@ -129,12 +133,30 @@ class Concordance(Classic):
     def _fractions(self, curves: Floats, best: Ints) -> Floats:
         return peak_fractions(curves, best)
 
+    def _distinct(self, templates: Floats, sizes: Ints, margin: int) -> Ints:
+        """Drop a template that would itself pass for a larger one; else one odd beat can halve a group."""
+        padded = np.pad(templates, ((0, 0), (0, 0), (margin, margin)), mode="edge")
+        alike = self._similarity(*_segments(padded, templates.shape[2]), templates)
+        alike = alike.reshape(len(sizes), -1, len(sizes)).max(axis=1) > self.threshold
+        kept: list[int] = []
+        for label in np.argsort(-sizes, kind="stable"):
+            if not alike[label, kept].any():
+                kept.append(label)
+        return np.array(kept)
+
 
 def peak_fractions(curves: Floats, best: Ints) -> Floats:
     """How far from `best` the parabola through each row's peak and its neighbours has its top; 0 at either end."""
     inner = (best > 0) & (best < curves.shape[1] - 1)
     before, peak, after = (curves[np.arange(len(best)), best + step * inner] for step in (-1, 0, 1))
     return 0.5 * (after - before) / np.maximum(2 * peak - before - after, 1e-12)
+
+
+def _segments(windows: Floats, length: int) -> tuple[Floats, Floats]:
+    """Every shift of every window, mean-free, as (leads, windows × shifts, samples); and the energy of each."""
+    shifted = sliding_window_view(windows, length, axis=2).transpose(1, 0, 2, 3)
+    segments = (shifted - shifted.mean(axis=3, keepdims=True)).reshape(len(shifted), -1, length)
+    return segments, np.einsum("lrs,lrs->lr", segments, segments)
 
 
 def _averaged(windows: Floats, labels: Ints, shifts: Ints, length: int) -> tuple[Ints, Floats, Ints]:

@@ -36,7 +36,7 @@ class Criterion(Protocol):
     def margin(self, fs: float) -> int:
         """The samples that it wants on each side of the window, at that rate."""
 
-    def group(self, windows: Floats, fs: float, progress: Progress) -> Grouping:
+    def group(self, windows: Floats, fs: float, premature: Bools, progress: Progress) -> Grouping:
         """`windows` is (beats, leads, samples), in time order, NaN where missing. It may be overwritten."""
 
 

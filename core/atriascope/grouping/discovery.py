@@ -39,6 +39,13 @@ def discover(model: Model, features: Features, difference: float) -> Model:
             return model
 
 
+def relative_difference(first: Floats, second: Floats) -> float:
+    """The distance between two aligned shapes over their size, allowing for the gain that breathing can add."""
+    gain = np.clip((first * second).sum() / ((second**2).sum() + 1e-9), 1 / _BREATHING_GAIN, _BREATHING_GAIN)
+    size = ((first**2).sum() + gain**2 * (second**2).sum()) / 2
+    return float(np.sqrt(((first - gain * second) ** 2).sum() / (size + 1e-9)))
+
+
 def _seeds(model: Model, found: Fit) -> Floats:
     """Templates at the places where beats crowd away from the present ones. A lone outlier attracts none."""
     count = len(found.labels)
@@ -124,9 +131,6 @@ def _distinctness(first: _Cluster, second: _Cluster, model: Model, difference: f
     shift = int(((moved - first.template) ** 2 / model.variance).sum(axis=(1, 2)).argmin())
     a, b = first.template, moved[shift]
 
-    gain = np.clip((a * b).sum() / ((b**2).sum() + 1e-9), 1 / _BREATHING_GAIN, _BREATHING_GAIN)
-    relative = float(np.sqrt(((a - gain * b) ** 2).sum() / (((a**2).sum() + (gain**2 * b**2).sum()) / 2 + 1e-9)))
-
     mean_a, spread_a = first.positions(b, model.variance)
     mean_b, spread_b = second.positions(a @ operators[-1 - shift], model.variance)
     if len(first.aligned) < len(second.aligned):
@@ -135,4 +139,4 @@ def _distinctness(first: _Cluster, second: _Cluster, model: Model, difference: f
     spread = (spread_a + max(spread_a, spread_b)) / 2
     separation = (mean_a + mean_b - 1) / (spread + 1e-12) ** 0.5
     needed = _SEPARATION + _SMALL_GROUP_SEPARATION / min(len(first.aligned), len(second.aligned)) ** 0.5
-    return min(relative / difference, separation / needed), shift
+    return min(relative_difference(a, b) / difference, separation / needed), shift

@@ -1,15 +1,15 @@
 """The default criterion: does a beat differ from a shape by more than its own noise and breathing explain?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from atriascope.arrays import Floats, Ints
+from atriascope.arrays import Bools, Floats, Ints
 from atriascope.beats.windows import reduced_rate
 from atriascope.grouping.correlation import peak_fractions
 from atriascope.grouping.criterion import UNGROUPED, Grouping
-from atriascope.grouping.discovery import FEWEST_BEATS, discover
-from atriascope.grouping.mixture import Features, Model, describe, fit, single_shape
+from atriascope.grouping.discovery import FEWEST_BEATS, discover, relative_difference
+from atriascope.grouping.mixture import Features, Model, describe, fit, mean_shape, single_shape
 from atriascope.progress import Progress
 
 _SAMPLE = 2500
@@ -17,11 +17,15 @@ _SAMPLE = 2500
 _BLOCK = 4096
 _MISFIT = 4.0
 """A beat whose residual has this many times the power that its noise explains is not of that shape."""
+_PREMATURE_MISFIT = 2.0
+"""A premature beat probably started elsewhere in the atria, so less is needed to believe that."""
+_NOT_CHANCE = 2.0
+"""Two means differ if their difference has this many times the power that the scatter of their beats gives it."""
 _LOUD = 2.5
 """Noise is given as the reason from this many times the usual power on."""
 _VISIBLE = 4.0
 """In SDs: how far a shape must stand out of a beat's noise to be recognised in it."""
-_SURE = 2.0
+_SURE = 1.0
 """The log odds by which a beat's shape must beat the next."""
 
 
@@ -37,21 +41,23 @@ class NoiseAware:
     def margin(self, fs: float) -> int:
         return 0
 
-    def group(self, windows: Floats, fs: float, progress: Progress) -> Grouping:
+    def group(self, windows: Floats, fs: float, premature: Bools, progress: Progress) -> Grouping:
         features, shifts = describe(windows, fs, self.shift_ms)
         sample = _spread(np.arange(len(features)))
         progress(0.1, "Finding P shapes")
         model = discover(single_shape(features.take(sample), shifts), features.take(sample), self.difference)
-        grouping = self._classify(model, features, windows.shape[2], progress)
+        grouping = self._classify(model, features, premature, windows.shape[2], progress)
         strays = np.flatnonzero((grouping.labels == UNGROUPED) & ~grouping.noisy)
         if len(strays) >= FEWEST_BEATS:
             # A rare shape can be hidden behind the common ones, or be missing from the sample.
             progress(0.6, "Finding P shapes")
             model = discover(model, features.take(np.union1d(sample, _spread(strays))), self.difference)
-            grouping = self._classify(model, features, windows.shape[2], progress)
-        return grouping
+            grouping = self._classify(model, features, premature, windows.shape[2], progress)
+        return self._premature_apart(grouping, model, features, premature)
 
-    def _classify(self, model: Model, features: Features, samples: int, progress: Progress) -> Grouping:
+    def _classify(
+        self, model: Model, features: Features, premature: Bools, samples: int, progress: Progress
+    ) -> Grouping:
         count = len(features)
         labels, noisy = np.empty(count, int), np.empty(count, bool)
         shift_ms, noise_uv = np.empty((2, count))
@@ -65,7 +71,8 @@ class NoiseAware:
             found = fit(model, part)
             leads = part.present.sum(axis=1)
             residual = (found.residual**2).sum(axis=(1, 2))
-            unexplained = (found.misfit / part.loudness).sum(axis=1) / leads > _MISFIT
+            limit = np.where(premature[block], _PREMATURE_MISFIT, _MISFIT)
+            unexplained = (found.misfit / part.loudness).sum(axis=1) / leads > limit
             different = residual > (2 * self.difference) ** 2 * (energies[found.labels] * part.present).sum(axis=1)
             loud = (part.loudness * part.present).sum(axis=1) / leads > _LOUD
             drowned = loud & ((visibility[found.labels] * found.precision).sum(axis=1) < _VISIBLE**2)
@@ -79,6 +86,25 @@ class NoiseAware:
         sizes = np.bincount(labels[labels != UNGROUPED], minlength=len(model.templates))
         labels[sizes[labels] < min(FEWEST_BEATS, sizes.max())] = UNGROUPED
         return Grouping(labels, shift_ms, weights, noise_uv, noisy)
+
+    def _premature_apart(self, grouping: Grouping, model: Model, features: Features, premature: Bools) -> Grouping:
+        """Take a group's premature beats out of it if, together, they have another shape than the rest.
+
+        Timing sorts them without regard to noise, so this finds differences too small to see in a single beat.
+        """
+        labels = grouping.labels.copy()
+        for label in np.unique(labels[labels != UNGROUPED]):
+            early, others = (np.flatnonzero((grouping.labels == label) & side) for side in (premature, ~premature))
+            if not 2 <= len(early) < len(others):
+                continue
+            own = model.with_templates(model.templates[[label]], model.sizes[[label]])
+            fits = [fit(own, features.take(_spread(beats))) for beats in (early, others)]
+            means = [mean_shape(found.aligned, found.precision) for found in fits]
+            chance = sum(model.variance / (found.precision.sum(axis=0)[:, None] + 1e-9) for found in fits)
+            evident = np.mean((means[0] - means[1]) ** 2 / chance) > _NOT_CHANCE
+            if evident and relative_difference(*means) > self.difference:
+                labels[early] = len(model.templates) + label if len(early) >= FEWEST_BEATS else UNGROUPED
+        return replace(grouping, labels=labels)
 
 
 def _spread(beats: Ints) -> Ints:

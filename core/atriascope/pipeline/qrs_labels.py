@@ -1,6 +1,6 @@
 """Deciding which QRS groups are conducted from the atria, and so feed the P analysis."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,54 +14,40 @@ from atriascope.pipeline.result import Analysis, QrsGroup
 _COMMON = 0.15
 """A group with this share of the largest one's beats can be the patient's normal beat."""
 _SAME_QRS = 0.85
+_SAME_PREMATURE_QRS = 0.95
 _SAME_WIDTH_MS = 30
 """A QRS this like the normal one, and this close in width, is a variant of it: noise, posture, slight aberration."""
 _SAME_P = 0.8
-_P_WINDOW_MS = (-260, -10)
 _FEWEST_FOR_P = 5
 """A different QRS is still conducted if at least this many beats, on time, follow the normal P wave."""
+_FEWEST_FOR_MARKS = 20
+"""A variant with fewer beats is mostly noise, and is better served by the normal group's marks than by its own."""
+_QRS_WINDOW_MS = (-100, 120)
+_P_WINDOW_MS = (-260, -10)
+_REACH_MS = 30
 _SPIKE_MS = (-50, 40)
 """A spike this close to the QRS onset has paced the ventricles."""
 
 
+@dataclass(frozen=True)
+class _Traits:
+    size: int
+    width_ms: float
+    paced: bool
+    premature: bool
+
+
 def labelled(analysis: Analysis) -> Analysis:
     """Give every QRS group its code, and say whether it feeds the P analysis."""
-    groups, sizes = analysis.qrs_groups, analysis.sizes
     early = earliness(analysis.rr_ms)
     spiked = np.isfinite(spikes_within(analysis.spikes_ms, analysis.qrs_onset_ms, *_SPIKE_MS))
-    members = {group.id: analysis.members(group.id) for group in groups}
-    paced = {group.id for group in groups if spiked[members[group.id]].mean() > 0.5}
-    premature = {group.id for group in groups if np.median(early[members[group.id]]) < PREMATURE}
-    common = [group for group in groups if sizes[group.id] >= _COMMON * sizes[groups[0].id]]
-    narrowest = min(
-        _width_ms(group) for group in common if group.id not in premature or premature >= {g.id for g in common}
-    )
-    normal = min(common, key=lambda g: (g.id in paced, g.id in premature, _width_ms(g) > narrowest + _SAME_WIDTH_MS))
-    leads = analysis.preparation.analysis_leads
-
-    def decided(group: QrsGroup) -> QrsGroup:
-        if group.id in paced:
-            beats = members[group.id]
-            tracks_p = propose(analysis, from_qrs_onset(group), beats, analysis.qrs_onset_ms[beats]).present
-            return replace(group, code="/", feeds_p=tracks_p and (group is normal or len(beats) >= _FEWEST_FOR_P))
-        if group is normal:
-            return replace(group, code="N", feeds_p=True)
-        wider_ms = _width_ms(group) - _width_ms(normal)
-        conducted = (
-            wider_ms <= _SAME_WIDTH_MS
-            and correlations([normal.average, group.average], leads, (-100, 120), 30)[0][0, 1] >= _SAME_QRS
-        ) or (
-            sizes[group.id] >= _FEWEST_FOR_P
-            and group.id not in premature
-            and correlations([from_qrs_onset(normal), from_qrs_onset(group)], leads, _P_WINDOW_MS, 30)[0][0, 1]
-            >= _SAME_P
-        )
-        if conducted:
-            # The published method takes the largest normal group alone.
-            return replace(group, code="N", feeds_p=not analysis.settings.classic)
-        return replace(group, code="V" if wider_ms > _SAME_WIDTH_MS or group.id in premature else "Q")
-
-    return replace(analysis, qrs_groups=tuple(map(decided, groups)))
+    traits = {}
+    for group in analysis.qrs_groups:
+        beats, width_ms = analysis.members(group.id), group.marks.end_ms - group.marks.onset_ms
+        traits[group] = _Traits(len(beats), width_ms, spiked[beats].mean() > 0.5, np.median(early[beats]) < PREMATURE)
+    normal = _normal(traits)
+    groups = tuple(_decided(analysis, group, own, normal, traits[normal]) for group, own in traits.items())
+    return replace(analysis, qrs_groups=groups)
 
 
 def from_qrs_onset(group: QrsGroup) -> Average:
@@ -69,5 +55,36 @@ def from_qrs_onset(group: QrsGroup) -> Average:
     return realigned(group.average, group.marks.onset_ms)
 
 
-def _width_ms(group: QrsGroup) -> float:
-    return group.marks.end_ms - group.marks.onset_ms
+def _normal(traits: dict[QrsGroup, _Traits]) -> QrsGroup:
+    """The largest of the common groups that is not paced, not premature and not wide, as far as there is one."""
+    largest = max(own.size for own in traits.values())
+    common = {group: own for group, own in traits.items() if own.size >= _COMMON * largest}
+    best = min((own.paced, own.premature) for own in common.values())
+    likely = {group: own for group, own in common.items() if (own.paced, own.premature) == best}
+    narrowest_ms = min(own.width_ms for own in likely.values())
+    return next(group for group, own in likely.items() if own.width_ms <= narrowest_ms + _SAME_WIDTH_MS)
+
+
+def _decided(analysis: Analysis, group: QrsGroup, own: _Traits, normal: QrsGroup, usual: _Traits) -> QrsGroup:
+    if own.paced:
+        beats = analysis.members(group.id)
+        tracks_p = propose(analysis, from_qrs_onset(group), beats, analysis.qrs_onset_ms[beats]).present
+        return replace(group, code="/", feeds_p=tracks_p and (group is normal or own.size >= _FEWEST_FOR_P))
+    if group is normal:
+        return replace(group, code="N", feeds_p=True)
+
+    # The published method takes the largest normal group alone.
+    conducted = replace(group, code="N", feeds_p=not analysis.settings.classic)
+    leads, wide = analysis.preparation.analysis_leads, own.width_ms > usual.width_ms + _SAME_WIDTH_MS
+    alike, lags_ms = correlations([normal.average, group.average], leads, _QRS_WINDOW_MS, _REACH_MS)
+    if not wide and alike[0, 1] >= (_SAME_PREMATURE_QRS if own.premature else _SAME_QRS):
+        if own.size >= min(_FEWEST_FOR_MARKS, usual.size):
+            return conducted
+        lag_ms = round(lags_ms[0, 1])
+        marks = replace(normal.marks, onset_ms=normal.marks.onset_ms + lag_ms, end_ms=normal.marks.end_ms + lag_ms)
+        return replace(conducted, marks=marks, proposal=marks)
+    if own.size >= _FEWEST_FOR_P and not own.premature:
+        alike, _ = correlations([from_qrs_onset(normal), from_qrs_onset(group)], leads, _P_WINDOW_MS, _REACH_MS)
+        if alike[0, 1] >= _SAME_P:
+            return conducted
+    return replace(group, code="V" if wide or own.premature else "Q")

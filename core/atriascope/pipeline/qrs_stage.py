@@ -11,6 +11,7 @@ from atriascope.grouping.average import Average
 from atriascope.grouping.averaging import average_groups
 from atriascope.grouping.correlation import Classic, Concordance
 from atriascope.grouping.criterion import UNGROUPED, by_size
+from atriascope.pipeline.prematurity import PREMATURE, earliness
 from atriascope.pipeline.qrs_labels import labelled
 from atriascope.pipeline.result import BEAT_CODES, NO_GROUP, Analysis, QrsGroup
 from atriascope.progress import Progress, portion
@@ -32,11 +33,11 @@ def group_qrs(signal: Recording, analysis: Analysis, progress: Progress) -> Anal
     criterion = (Classic if settings.classic else Concordance)(settings.qrs_correlation, settings.qrs_shift_ms)
     fs = criterion.rate(signal.fs)
     grid = Grid.covering(fs, *(_CLASSIC_WINDOW_MS if settings.classic else _WINDOW_MS)).widened(criterion.margin(fs))
-    r_ms = analysis.beats.r_ms
+    r_ms, premature = analysis.beats.r_ms, earliness(analysis.rr_ms) < PREMATURE
     if settings.classic:
         r_ms = np.round(r_ms * fs / 1000) * (1000 / fs)
     windows = cut(signal, r_ms, grid, analysis.preparation.analysis_leads, portion(progress, 0, 0.5), "Reading beats")
-    grouping = criterion.group(windows, fs, portion(progress, 0.5, 0.7))
+    grouping = criterion.group(windows, fs, premature, portion(progress, 0.5, 0.7))
     del windows
     labels = by_size(grouping.labels)
     if not settings.classic and len(labels) >= 20 and np.count_nonzero(labels == 0) < 3:
