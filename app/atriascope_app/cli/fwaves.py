@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from atriascope.errors import AtriascopeError
+from atriascope.files import safe_name
 from atriascope.fwaves.settings import ESTIMATORS, METHODS
 from atriascope_app.cli import common
 
@@ -39,9 +40,9 @@ def _report(path: Path, options: argparse.Namespace, written: set[Path]) -> comm
     result = analyze_fwaves(session, replace(settings_of(session), **given))
     name = session.recording.name
     if options.residual:
-        write_atrial_signal(session, _claim(options.residual / f"{name}.hea", written))
+        write_atrial_signal(session, _claim(options.residual / f"{safe_name(name)}.hea", written))
     if options.save:
-        session.save(_claim(options.save / f"{name}.h5", written))
+        session.save(_claim(options.save / f"{safe_name(name)}.h5", written))
     columns = {"start_s": result.start_s, "end_s": result.end_s, "in_af": result.in_af, "accepted": result.accepted}
     columns |= {key: getattr(result, key).astype(float).round(_DECIMALS) for key in PARAMETERS}
     return {

@@ -40,6 +40,7 @@ def tables(session: Session) -> dict[str, Table]:
         "start_s": result.start_s,
         "end_s": result.end_s,
         "in_af": result.in_af,
+        "p_waves": result.has_p_waves,
         "excluded": result.excluded,
         "accepted": result.accepted,
     }
@@ -52,7 +53,6 @@ def tables(session: Session) -> dict[str, Table]:
 def write_atrial_signal(session: Session, header: Path, progress: Progress = silent) -> None:
     """Write every recorded surface lead without its QRST, by the session's own settings."""
     source = session.recording.path
-    if source is not None and source.suffix.lower() == ".hea" and header.exists() and source.exists():
-        if header.samefile(source):
-            raise AtriascopeError(f"The atrial signal would replace the recording {header}. Choose another folder.")
+    if source is not None and header.exists() and source.exists() and header.samefile(source):
+        raise AtriascopeError(f"The atrial signal would replace the recording {header}. Choose another folder.")
     write_wfdb(kept.separation(session, kept.settings_of(session)).atrial, header, step_uv=_STEP_UV, progress=progress)

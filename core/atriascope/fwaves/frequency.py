@@ -10,6 +10,7 @@ _WELCH_WINDOW_S = 2.5
 _PEAK_WIDTH_HZ = 1.0
 _ORGANISED_FROM_HZ = 2.5
 _HARMONICS = 2
+_SAWTOOTH_HARMONIC = 0.25
 _TRACKER_BANDWIDTH_S = 0.3
 _TRACKER_MEMORY_S = 0.4
 
@@ -32,14 +33,15 @@ def peak_hz(hz: Floats, power: Floats, band_hz: tuple[float, float]) -> Floats:
 def likelihood_hz(analytic: Complex, fs: float, band_hz: tuple[float, float]) -> Floats:
     """The frequency at which a sinusoid and its second harmonic explain most (Henriksson 2018).
 
-    Departure: the harmonic counts for no more than the fundamental, or half the true frequency would fit as well.
+    Departure: the harmonic counts for no more than in a sawtooth, or half the true frequency would fit as well.
     """
     from scipy.fft import fft
 
     size = round(fs / _STEP_HZ)
     power = np.abs(fft(analytic, size)) ** 2
     bins = np.arange(size // 2)
-    return peak_hz(bins * fs / size, power[:, bins] + np.minimum(power[:, 2 * bins], power[:, bins]), band_hz)
+    harmonic = np.minimum(power[:, 2 * bins], _SAWTOOTH_HARMONIC * power[:, bins])
+    return peak_hz(bins * fs / size, power[:, bins] + harmonic, band_hz)
 
 
 def track_hz(analytic: Complex, fs: float, start_hz: Floats, band_hz: tuple[float, float]) -> Floats:

@@ -9,11 +9,13 @@ from atriascope.fwaves.block import covered
 from atriascope.fwaves.settings import FWaveSettings
 
 SEGMENT_S = 5
+_P_SHARE = 0.5
+"""Above this there are P waves. F-waves, which keep no step with the QRS, stay near 0."""
 
 PARAMETERS = {
     "daf_hz": ("Dominant frequency", "Hz"),
-    "amplitude_uv": ("Amplitude, peak to peak", "µV"),
-    "model_amplitude_uv": ("Amplitude of the model", "µV"),
+    "amplitude_uv": ("Amplitude", "µV"),
+    "model_amplitude_uv": ("Model amplitude", "µV"),
     "organisation": ("Spectral organisation", ""),
     "variability": ("Spatiotemporal variability", ""),
     "phase_dispersion": ("Phase dispersion", ""),
@@ -45,6 +47,8 @@ class FWaves:
     variability: Floats
     phase_dispersion: Floats
     qrs_residue: Floats
+    p_share: Floats
+    """How much of the signal before each QRS is one repeating wave, in the lead that shows it best. 0 within AF."""
     basis: int = 0
     """A checksum of the beats, episodes and cleaning that it was computed from."""
 
@@ -61,13 +65,18 @@ class FWaves:
         return covered(self.start_s + SEGMENT_S / 2, *np.reshape(self.settings.exclude_s, (-1, 2)).T)
 
     @property
+    def has_p_waves(self) -> Bools:
+        """Outside AF episodes: whether some lead shows P waves, so that an oscillation must be tremor or artefact."""
+        return self.p_share > _P_SHARE
+
+    @property
     def sqi_limit(self) -> Floats:
         return np.where(self.in_af, self.settings.min_sqi_in_af, self.settings.min_sqi)
 
     @property
     def accepted(self) -> Bools:
         """Whether the segment holds f-waves that are good enough to count."""
-        return (self.sqi >= self.sqi_limit) & ~self.excluded
+        return (self.sqi >= self.sqi_limit) & ~self.has_p_waves & ~self.excluded
 
     @property
     def daf_hz(self) -> Floats:
@@ -88,8 +97,8 @@ class FWaves:
     def warnings(self) -> tuple[str, ...]:
         accepted, notes = self.accepted, []
         if not accepted.any():
-            cause = "the f-waves are too small or too noisy" if self.in_af.any() else "as is usual in sinus rhythm"
-            notes.append(f"No segment of {self.lead} reaches the quality limit ({cause}), so no frequency is given.")
+            cause = "Try another lead or method." if self.in_af.any() else "That is as expected in sinus rhythm."
+            notes.append(f"No segment of {self.lead} holds measurable f-waves, so no frequency is given. {cause}")
         elif outside := int(np.sum(accepted & ~self.in_af)):
             notes.append(
                 f"{outside} of {len(self)} segments look like f-waves but lie outside any AF episode. "

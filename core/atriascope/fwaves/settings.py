@@ -1,6 +1,6 @@
 """Everything that a user can set about the f-wave analysis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from atriascope.errors import AtriascopeError
@@ -31,8 +31,8 @@ class FWaveSettings:
     method: Method = "spatiotemporal"
     lead: str | None = None
     """None takes V1, else the lead with the largest f-waves."""
-    band_hz: tuple[float, float] = (3.0, 12.0)
-    """Where the dominant frequency is looked for."""
+    band_hz: tuple[float, float] = (3.5, 12.0)
+    """Where the dominant frequency is looked for. Lower down, what is left of T waves outweighs small f-waves."""
     estimator: Estimator = "likelihood"
     min_sqi: float = 0.3
     """The quality that a segment needs outside AF episodes, where it alone must show that f-waves are there."""
@@ -57,6 +57,12 @@ class FWaveSettings:
         for message, holds in rules.items():
             if not holds:
                 raise AtriascopeError(message)
+
+    def excluding(self, start_s: float, end_s: float, excluded: bool = True) -> "FWaveSettings":
+        """These settings with a time range excluded, or taken back in."""
+        pieces = [piece for a, b in self.exclude_s for piece in ((a, min(b, start_s)), (max(a, end_s), b))]
+        ranges = [(a, b) for a, b in pieces if a < b] + [(start_s, end_s)] * excluded
+        return replace(self, exclude_s=tuple(sorted(ranges)))
 
     def measures_like(self, other: "FWaveSettings") -> bool:
         """Whether the two differ only in which measurements are shown and counted."""

@@ -49,8 +49,8 @@ def _mixings(template: Template) -> Floats:
     late = ramp(template.windows.times_s, template.end_s, template.end_s + 0.06)
     qrs, t_wave = (np.linalg.svd(template.uv * part, full_matrices=False)[2] for part in (1 - late, late))
     qrs, t_wave = qrs[:_DIPOLE_AXES], t_wave[:_DIPOLE_AXES]
-    slopes = np.gradient(np.vstack([qrs, t_wave[:1]]), axis=1)
-    return (np.vstack([qrs, t_wave, slopes, np.gradient(slopes[0])]) * template.extent).T
+    slopes = np.gradient(np.vstack([qrs, t_wave[:2]]), axis=1)
+    return (np.vstack([qrs, t_wave, slopes, np.gradient(slopes[[0, len(qrs)]], axis=1)]) * template.extent).T
 
 
 def _bumps(template: Template) -> Floats:

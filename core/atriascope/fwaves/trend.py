@@ -8,9 +8,9 @@ import numpy as np
 from atriascope.arrays import Floats, Ints
 from atriascope.errors import AtriascopeError
 from atriascope.fwaves import frequency, parameters
-from atriascope.fwaves.average import MIN_MEMBERS, weighted_mean
-from atriascope.fwaves.block import Windows, covered, ramp, without_drift
+from atriascope.fwaves.block import covered
 from atriascope.fwaves.harmonic import Complex, HarmonicFit, fit_harmonics, quality
+from atriascope.fwaves.p_waves import PWaves, find_p_waves
 from atriascope.fwaves.result import SEGMENT_S, FWaves
 from atriascope.fwaves.separation import BLOCK_S, Separated, Separation
 from atriascope.fwaves.settings import FWaveSettings
@@ -20,8 +20,6 @@ MODEL_FS = 50
 """The rate at which the harmonic model is fitted, as published."""
 _PER_BLOCK = BLOCK_S // SEGMENT_S
 _MISSING_SHARE = 0.05
-_P_WINDOW_S = (-0.36, 0.0)
-_P_NEIGHBOURS = 7
 _PROBED_MINUTES = 5
 _MEASURED = [
     field.name for field in fields(FWaves) if field.name not in ("settings", "lead", "start_s", "in_af", "basis")
@@ -72,14 +70,14 @@ def measure(
     return FWaves(settings, lead, start_s, in_af, **columns, basis=0)
 
 
-def model(part: Separated, row: int, segments: Ints, band_hz: tuple[float, float], episodes_s: Ranges) -> Modelled:
+def model(part: Separated, row: int, segments: Ints, band_hz: tuple[float, float], p_waves: PWaves) -> Modelled:
     """Fit the harmonic model to these segments of one block.
 
     Departure from the published index: P waves are kept from the model but stay in the signal that it is held against.
     A train of P waves has harmonics in the f-wave band, and would otherwise pass for poor f-waves.
     """
     atrial = part.atrial_uv[row]
-    both = np.array([atrial, atrial - _p_waves(part, row, episodes_s)])
+    both = np.array([atrial, atrial - p_waves.uv[row]])
     whole, unlocked = _analytic(part, both, segments)
     daf_hz = frequency.likelihood_hz(unlocked, MODEL_FS, band_hz)
     fit = fit_harmonics(unlocked, MODEL_FS, daf_hz)
@@ -108,7 +106,8 @@ def _readable(part: Separated, row: int, segments: Ints) -> Ints:
 def _measure_block(
     part: Separated, row: int, segments: Ints, settings: FWaveSettings, episodes_s: Ranges
 ) -> dict[str, Floats]:
-    modelled = model(part, row, segments, settings.band_hz, episodes_s)
+    p_waves = find_p_waves(part, episodes_s)
+    modelled = model(part, row, segments, settings.band_hz, p_waves)
     hz, power = frequency.spectrum(modelled.analytic.real, MODEL_FS)
     welch_hz = frequency.peak_hz(hz, power, settings.band_hz)
     atrial, fs, in_qrs = part.atrial_uv, part.block.fs, part.block.in_qrs()
@@ -120,6 +119,7 @@ def _measure_block(
     present = [part.block.valid[:, span].mean(axis=1) >= 1 - _MISSING_SHARE for span in spans]
     return {
         "sqi": modelled.sqi,
+        "p_share": np.array([p_waves.share(start_s, start_s + SEGMENT_S) for start_s in segments * SEGMENT_S]),
         "likelihood_hz": modelled.daf_hz,
         "welch_hz": welch_hz,
         "tracking_hz": frequency.track_hz(modelled.analytic, MODEL_FS, welch_hz, settings.band_hz).mean(axis=1),
@@ -140,9 +140,10 @@ def _largest(
     probed = minutes[np.linspace(0, len(minutes) - 1, _PROBED_MINUTES).round().astype(int)]
     sizes = np.zeros(len(separation.leads))
     for part, inside in _by_block(separation, segments[np.isin(segments // _PER_BLOCK, probed)], progress):
+        p_waves = find_p_waves(part, episodes_s)
         for row in range(len(sizes)):
             if len(readable := _readable(part, row, inside)):
-                modelled = model(part, row, readable, settings.band_hz, episodes_s)
+                modelled = model(part, row, readable, settings.band_hz, p_waves)
                 sizes[row] += len(readable) * np.median(modelled.fit.amplitude_uv * modelled.sqi)
     return separation.leads[int(np.argmax(sizes))]
 
@@ -158,21 +159,3 @@ def _analytic(part: Separated, uv: Floats, segments: Ints) -> Complex:
     analytic = ifft(spectrum, size)
     times_s = segments[:, None] * SEGMENT_S + np.arange(SEGMENT_S * MODEL_FS) / MODEL_FS - part.start_s
     return np.array([np.interp(times_s * fs, np.arange(size), signal) for signal in analytic])
-
-
-def _p_waves(part: Separated, row: int, episodes_s: Ranges) -> Floats | float:
-    """The part of one lead's atrial signal that repeats before every QRS, outside AF episodes."""
-    from scipy.ndimage import uniform_filter1d
-
-    block = part.block
-    onsets_s = block.beats.onset_s[~covered(block.beats.r_s + part.start_s, *np.reshape(episodes_s, (-1, 2)).T)]
-    if len(onsets_s) < MIN_MEMBERS:
-        return 0.0
-    first_s, last_s = _P_WINDOW_S
-    windows = Windows(block, onsets_s, first_s, last_s)
-    waves = windows.take(part.atrial_uv)
-    extent = ramp(windows.times_s, first_s, first_s + 0.05) * (1 - ramp(windows.times_s, last_s - 0.02, last_s))
-    mean = weighted_mean(waves, windows)[row] * extent
-    # Each beat gets as much of it as its neighbours show, so a stretch of unnoticed AF gets none.
-    gains = uniform_filter1d(waves[row] @ mean / (mean @ mean + 1e-9), _P_NEIGHBOURS).clip(0, 2)
-    return without_drift(windows.place(np.outer(gains, mean)[None])[0], block.fs)

@@ -9,7 +9,9 @@ from atriascope.errors import AtriascopeError
 from atriascope.fwaves.block import Complexes
 from atriascope.fwaves.result import FWaves
 from atriascope.fwaves.separation import Separation
-from atriascope.fwaves.settings import FWaveSettings
+from atriascope.fwaves.settings import METHODS, FWaveSettings, Method
+from atriascope.fwaves.trend import measure
+from atriascope.progress import Progress, portion, silent
 from atriascope.recording.names import ORTHOGONAL_LEADS, surface_leads
 from atriascope.session.session import Session
 
@@ -76,6 +78,23 @@ def separation(session: Session, settings: FWaveSettings) -> Separation:
         leads = (*leads, settings.lead)
     start_s, end_s = analysed_s(session)
     return Separation(session.signal, beats, settings.method, leads, ((0, start_s), *analysis.gaps_s, (end_s, np.inf)))
+
+
+def compare_methods(
+    session: Session, settings: FWaveSettings, range_s: tuple[float, float], progress: Progress = silent
+) -> dict[Method, FWaves | str]:
+    """What each method finds in a time range, or why it cannot be used. The session is left as it is."""
+    results: dict[Method, FWaves | str] = {}
+    for done, method in enumerate(METHODS):
+        tried, step = (
+            replace(settings, method=method),
+            portion(progress, done / len(METHODS), (done + 1) / len(METHODS)),
+        )
+        try:
+            results[method] = measure(separation(session, tried), tried, session.analysis.fibrillation_s, range_s, step)
+        except AtriascopeError as error:
+            results[method] = str(error)
+    return results
 
 
 def analysed_s(session: Session) -> tuple[float, float]:

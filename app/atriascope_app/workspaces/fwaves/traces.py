@@ -1,0 +1,65 @@
+"""The ECG, what was taken out of it, and what is left, around one segment."""
+
+import numpy as np
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from atriascope.fwaves.detail import Detail
+from atriascope.fwaves.result import SEGMENT_S
+from atriascope_app.plots.strip import TimePlot
+
+_BESIDE_S = 1.5
+_LEAST_UV = 20.0
+
+
+class Traces(QWidget):
+    """Two plots on one time axis. The atrial signal has its own scale, being some twenty times smaller."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.ecg, self.atrial = TimePlot(y="µV", grid=False), TimePlot("Atrial signal", y="µV", grid=False)
+        self.ecg.plotItem.hideAxis("bottom")
+        self.ecg.set_legend([("Original", "text"), ("Ventricular estimate", "warning")])
+        self.atrial.set_legend([("Residual", "accent"), ("Harmonic model", "text"), ("QRS", "faint")])
+        self.estimate, self.original = self.ecg.curve("warning"), self.ecg.curve("text")
+        self.estimate.setZValue(1)
+        self.model, self.residual = self.atrial.curve("text", alpha=0.55), self.atrial.curve("accent")
+        self._segment = self.ecg.spans("accent", 0.08)
+        self._qrs = self.atrial.spans("faint", 0.2)
+        self._shown: tuple[Detail, float] | None = None
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        for plot, other, share in ((self.ecg, self.atrial, 5), (self.atrial, self.ecg, 6)):
+            layout.addWidget(plot, share)
+            plot.view.sigXRangeChanged.connect(lambda _, span, other=other: other.show_range(*span))
+
+    def set_message(self, text: str) -> None:
+        self._shown = None
+        self.ecg.set_message(text)
+        self.atrial.set_message(text and " ")
+
+    def show_segment(self, detail: Detail, lead: str, start_s: float, accepted: bool) -> None:
+        """The model is drawn only for an accepted segment: elsewhere it would suggest waves that are not there."""
+        index = int(np.searchsorted(detail.start_s, start_s))
+        self.model.setData(*((detail.model_times_s[index], detail.model_uv[index]) if accepted else ([], [])))
+        if self._shown == (detail, start_s):
+            return
+        self.set_message("")
+        self._shown = detail, start_s
+        times_s = detail.times_s
+        self.ecg.set_title(f"Lead {lead}")
+        self.original.setData(times_s, detail.original_uv)
+        self.estimate.setData(times_s, detail.original_uv - detail.atrial_uv)
+        self.residual.setData(times_s, detail.atrial_uv)
+        self._segment.set_spans([(start_s, start_s + SEGMENT_S)])
+        self._qrs.set_spans(detail.qrs_s)
+        for plot in (self.ecg, self.atrial):
+            plot.view.setLimits(xMin=times_s[0], xMax=times_s[-1])
+        span_s = SEGMENT_S + 2 * _BESIDE_S
+        first_s = max(min(start_s - _BESIDE_S, times_s[-1] - span_s), times_s[0])
+        self.atrial.show_range(first_s, first_s + span_s)
+        seen = (times_s >= first_s) & (times_s <= first_s + span_s) & np.isfinite(detail.atrial_uv)
+        ecg = detail.original_uv[seen]
+        self.ecg.view.setYRange(ecg.min(initial=-_LEAST_UV), ecg.max(initial=_LEAST_UV), padding=0.05)
+        reach = np.abs(detail.atrial_uv[seen]).max(initial=_LEAST_UV)
+        self.atrial.view.setYRange(-reach, reach, padding=0.05)

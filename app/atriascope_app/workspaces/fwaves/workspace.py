@@ -1,0 +1,307 @@
+"""The F-waves workspace: one segment in detail above the trend of the whole recording."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from atriascope.api.fwaves import analyze_fwaves
+from atriascope.errors import AtriascopeError
+from atriascope.export.fwaves import tables, write_atrial_signal
+from atriascope.export.tables import write_csv, write_xlsx
+from atriascope.files import safe_name
+from atriascope.fwaves.detail import Detail, detail
+from atriascope.fwaves.result import PARAMETERS, SEGMENT_S, FWaves
+from atriascope.fwaves.separation import BLOCK_S
+from atriascope.fwaves.settings import FWaveSettings, Method
+from atriascope.progress import Cancelled
+from atriascope.session import fwaves as kept
+from atriascope.session.session import Session
+from atriascope_app.failures import explain
+from atriascope_app.plots.time_axis import format_time
+from atriascope_app.widgets.parts import GAP, Card, Label, bar, button, columns, rows, scrolling
+from atriascope_app.workspaces.base import Host, Job, Workspace
+from atriascope_app.workspaces.fwaves.comparison import Comparison
+from atriascope_app.workspaces.fwaves.panel import Numbers, SettingsForm, verdict
+from atriascope_app.workspaces.fwaves.spectra import Spectrogram, Spectrum
+from atriascope_app.workspaces.fwaves.traces import Traces
+from atriascope_app.workspaces.fwaves.trend import Trend
+
+_TRENDS = [name for name in PARAMETERS if name != "sqi"]
+
+
+class FWavesWorkspace(Workspace):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self.result: FWaves | None = None
+        self._time_s: float | None = None
+        self._detail: Detail | None = None
+        # What the last job of each kind was started for, so that neither a redraw nor a failure starts it again.
+        self._measuring: object = None
+        self._detailing: object = None
+        self._jobs: dict[str, Job] = {}
+        self._new_recording = True
+
+        self.traces, self.spectrum, self.spectrogram, self.trend = Traces(), Spectrum(), Spectrogram(), Trend()
+        self.numbers, self.form = Numbers(), SettingsForm()
+        self.verdict, self.count = Label(wrap=True), Label(role="muted", wrap=True)
+        self.parameter = self.form.choice(
+            "Trend of", {PARAMETERS[name][0]: name for name in _TRENDS}, "The parameter that the trend shows"
+        )
+        self.trend.picked.connect(self.go_to_time)
+        self.spectrogram.clicked.connect(lambda time_s, _: self.go_to_time(time_s))
+        self.form.edited.connect(self._edit_settings)
+        self._add_actions()
+
+        steps = bar(
+            button(self._previous, text="‹"), button(self._next, text="›"), None, button(self._exclude, text="Exclude")
+        )
+        self._segment = Card(self.verdict, self.numbers, self.count, steps, title="Segment")
+        self._measure_button = button(self._measure, primary=True)
+        side = QWidget()
+        layout = QVBoxLayout(side)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(GAP)
+        layout.addWidget(self._segment)
+        layout.addWidget(Card(self.form, button(self._compare), self._measure_button), 1)
+        panel = scrolling(side)
+        panel.setMinimumWidth(side.minimumSizeHint().width() + 2 * GAP)
+        spectra = columns(Card(self.spectrogram), Card(self.spectrum), stretch=(2, 1))
+        plots = rows(Card(self.traces), spectra, Card(self.trend), stretch=(8, 5, 6))
+        self.set_content(columns(plots, panel, stretch=(1, 0)))
+
+    def unavailable(self, session: Session) -> str | None:
+        if session.has_signal or kept.current(session) is not None:
+            return None
+        return "F-waves are measured in the ECG, and there are only beat times here. Open a recording with its signal."
+
+    def reset(self) -> None:
+        self.result = self._time_s = self._detail = self._measuring = self._detailing = None
+        self._new_recording = True
+
+    def refresh(self) -> None:
+        session = self.session
+        settings = kept.settings_of(session)
+        if self._new_recording:
+            self._new_recording = False
+            self.trend.set_recording(session.recording)
+            self.traces.atrial.set_recording(session.recording)
+            self.spectrogram.time_axis.set_start(session.recording.start_time)
+        self.form.show_settings(settings, session.signal.leads)
+        self.result = result = kept.current(session)
+        for action in (*self._need_result, *self.exports):
+            action.setEnabled(result is not None)
+        if result is None:
+            if self._measuring != self._key(settings):
+                self._start_measuring()
+            return
+        self._measuring = None
+        self._cancel("measure")
+        self._offer_measuring(False)
+        self.trend.show_result(result, self.parameter.get(), session.analysis.fibrillation_s)
+        self.count.setText(f"{result.accepted.sum()} of {len(result)} segments are accepted.")
+        self._show_segment(follow=False)
+
+    def go_to_time(self, time_s: float) -> None:
+        self._time_s = time_s
+        if self.result is not None:
+            self._show_segment(follow=True)
+
+    def views(self) -> Mapping[str, QWidget]:
+        return {
+            "QRST cancellation": self.traces,
+            "F-wave spectrum": self.spectrum,
+            "F-wave spectrogram": self.spectrogram,
+            "F-wave trend": self.trend,
+        }
+
+    @property
+    def index(self) -> int:
+        """The selected segment; until a person picks one, the best."""
+        assert self.result is not None
+        if self._time_s is None:
+            self._time_s = self.result.start_s[np.argmax(np.nan_to_num(self.result.sqi) + self.result.accepted)]
+        return max(int(np.searchsorted(self.result.start_s, self._time_s, "right")) - 1, 0)
+
+    def _add_actions(self) -> None:
+        add = self.add_action
+        self._previous = add("Previous segment", "Left", "Go back 5 s", partial(self._step, -1, False))
+        self._next = add("Next segment", "Right", "Go on 5 s", partial(self._step, 1, False))
+        back = add(
+            "Previous accepted segment", "Shift+Left", "Skip back over rejected ones", partial(self._step, -1, True)
+        )
+        on = add("Next accepted segment", "Shift+Right", "Skip rejected segments", partial(self._step, 1, True))
+        add("Whole trend", "Ctrl+0", "Zoom the trend out to the whole recording", self.trend.show_all)
+        add("Next trend parameter", "T", "Show another parameter in the trend", self._next_parameter)
+        self.add_separator()
+        self._exclude = add("Exclude segment", "X", "Leave this segment out, or take it back in", self._toggle, False)
+        self._compare = add(
+            "Compare methods…", "C", "Try all five cancellation methods on this minute", self._compare_all
+        )
+        self._measure = add("Measure f-waves", "R", "Start a measurement that was stopped", self._start_measuring)
+        add("Default settings", "D", "Go back to the default settings; excluded segments stay", self._use_defaults)
+        self._need_result = self._previous, self._next, back, on, self._exclude, self._compare
+        self.add_export("F-wave segments (CSV, Excel)…", "One row per 5 s segment", self._export_segments)
+        self.add_export("Atrial signal (WFDB)…", "Every lead without its QRST", self._export_signal)
+
+    def _key(self, settings: FWaveSettings) -> tuple[object, ...]:
+        return kept.basis(self.session), settings.method, settings.lead, settings.band_hz
+
+    def _cancel(self, kind: str) -> None:
+        if (job := self._jobs.pop(kind, None)) is not None and job.running:
+            job.cancel()
+
+    def _offer_measuring(self, offered: bool) -> None:
+        self._measure.setEnabled(offered)
+        self._measure_button.setVisible(offered)
+
+    def _start_measuring(self) -> None:
+        session = self.session
+        self._measuring = self._key(kept.settings_of(session))
+        self._offer_measuring(False)
+        self._show_nothing("Measuring f-waves…")
+        self._jobs["measure"] = self.host.run(
+            "Measuring f-waves",
+            lambda progress: analyze_fwaves(session, progress=progress),
+            lambda _: self.refresh(),
+            self._stopped,
+        )
+
+    def _stopped(self, error: Exception) -> None:
+        self._offer_measuring(True)
+        cancelled = isinstance(error, Cancelled)
+        self._show_nothing(
+            "The measurement was stopped. Choose Measure f-waves to run it." if cancelled else explain(error)
+        )
+
+    def _show_nothing(self, reason: str) -> None:
+        self._cancel("detail")
+        self._detail = self._detailing = None
+        self._cover_detail(reason)
+        self.trend.set_message(" ")
+        self.numbers.show_segment(None)
+        self._segment.set_title("Segment")
+        self.verdict.clear()
+        self.count.clear()
+
+    def _cover_detail(self, reason: str) -> None:
+        self.traces.set_message(reason)
+        self.spectrum.set_legend([])
+        for plot in (self.spectrum, self.spectrogram):
+            plot.set_message(" ")
+
+    def _show_segment(self, follow: bool) -> None:
+        result, index, session = self.result, self.index, self.session
+        assert result is not None
+        start_s = float(result.start_s[index])
+        self._segment.set_title(f"Segment {self._worded(start_s, start_s + SEGMENT_S)}")
+        self.verdict.setText(verdict(result, index))
+        self.verdict.set_role("good" if result.accepted[index] else "warning")
+        self.numbers.show_segment(result, index)
+        self._exclude.setChecked(bool(result.excluded[index]))
+        self.trend.mark(start_s, follow)
+        minute = int(start_s // BLOCK_S)
+        key = self._key(result.settings), minute
+        if not session.has_signal:
+            self._cover_detail("The session's signal file was not found, so only the stored numbers are shown.")
+        elif key != self._detailing:
+            self._detail, self._detailing = None, key
+            separation, episodes_s = kept.separation(session, result.settings), session.analysis.fibrillation_s
+            self._jobs["detail"] = self.host.run(
+                "Cancelling the QRST",
+                lambda _: detail(separation, result.lead, minute, result.settings.band_hz, episodes_s),
+                self._keep_detail,
+                lambda error: self._cover_detail(explain(error)),
+                quiet=True,
+            )
+        elif (shown := self._detail) is not None:
+            accepted = np.isin(shown.start_s, result.start_s[result.accepted])
+            self.traces.show_segment(shown, result.lead, start_s, bool(result.accepted[index]))
+            self.spectrum.show_segment(shown, start_s, result.daf_hz[index], result.settings.band_hz)
+            self.spectrogram.show_segment(shown, start_s, accepted)
+
+    def _keep_detail(self, found: Detail) -> None:
+        self._detail = found
+        if self.result is not None:
+            self._show_segment(follow=False)
+
+    def _worded(self, start_s: float, end_s: float) -> str:
+        return " – ".join(format_time(time_s, self.session.recording.start_time) for time_s in (start_s, end_s))
+
+    def _step(self, direction: int, accepted_only: bool) -> None:
+        assert self.result is not None
+        places = np.flatnonzero(self.result.accepted | (not accepted_only))
+        ahead = places[(places - self.index) * direction > 0][::direction]
+        if len(ahead):
+            self.go_to_time(self.result.start_s[ahead[0]])
+
+    def _next_parameter(self) -> None:
+        self.parameter.set(_TRENDS[(_TRENDS.index(self.parameter.get()) + 1) % len(_TRENDS)])
+        self.refresh()
+
+    def _edit_settings(self) -> None:
+        try:
+            self._change(self.form.applied_to(kept.settings_of(self.session)), "Changed the f-wave settings")
+        except AtriascopeError as error:
+            self.refresh()
+            self.host.show_error(error)
+
+    def _use_defaults(self) -> None:
+        self._change(FWaveSettings(exclude_s=kept.settings_of(self.session).exclude_s), "Reset the f-wave settings")
+
+    def _toggle(self) -> None:
+        assert self.result is not None
+        settings, start_s = self.result.settings, float(self.result.start_s[self.index])
+        excluding, end_s = not self.result.excluded[self.index], start_s + SEGMENT_S
+        text = f"{'Excluded' if excluding else 'Included'} the f-wave segment {self._worded(start_s, end_s)}"
+        self._change(settings.excluding(start_s, end_s, excluding), text)
+
+    def _change(self, settings: FWaveSettings, text: str) -> None:
+        before = kept.settings_of(self.session)
+        if not settings.measures_like(before):
+            # This refuses a method that the recording cannot serve, before it becomes an edit.
+            kept.separation(self.session, settings)
+        if settings == before:
+            self.refresh()
+        else:
+            self.session.edit_sections(text, {kept.SETTINGS: settings})
+
+    def _compare_all(self) -> None:
+        assert self.result is not None
+        session, result = self.session, self.result
+        start_s = result.start_s[self.index] // BLOCK_S * BLOCK_S
+        span_s = max(start_s, result.start_s[0]), min(start_s + BLOCK_S, result.end_s[-1])
+        settings, where = replace(result.settings, lead=result.lead), f"lead {result.lead}, {self._worded(*span_s)}"
+
+        def show(results: Mapping[Method, FWaves | str]) -> None:
+            dialog = Comparison(self, where, results)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.open()
+
+        self.host.run(
+            "Comparing methods", lambda progress: kept.compare_methods(session, settings, span_s, progress), show
+        )
+
+    def _export_segments(self) -> None:
+        name = f"{safe_name(self.session.recording.name)}_fwaves_segments.csv"
+        if path := self.host.ask_save_path("Export f-wave segments", name, "CSV (*.csv);;Excel (*.xlsx)"):
+            sheets = tables(self.session)
+            is_book = path.suffix.lower() == ".xlsx"
+            self.host.run(
+                "Exporting f-wave segments",
+                lambda _: write_xlsx(sheets, path) if is_book else write_csv(sheets["fwaves_segments"], path),
+                lambda _: self.host.status(f"Wrote {path}"),
+            )
+
+    def _export_signal(self) -> None:
+        session = self.session
+        name = f"{safe_name(session.recording.name)}_atrial.hea"
+        if path := self.host.ask_save_path("Export the atrial signal", name, "WFDB (*.hea)"):
+            self.host.run(
+                "Exporting the atrial signal",
+                lambda progress: write_atrial_signal(session, path, progress),
+                lambda _: self.host.status(f"Wrote {path}"),
+            )
