@@ -76,10 +76,11 @@ class _Cluster:
     aligned: Floats
     precision: Floats
     template: Floats
+    typical_precision: Floats
 
     @classmethod
     def of(cls, aligned: Floats, precision: Floats) -> "_Cluster":
-        return cls(aligned, precision, mean_shape(aligned, precision))
+        return cls(aligned, precision, mean_shape(aligned, precision), np.median(precision, axis=0))
 
     def positions(self, towards: Floats, variance: Floats) -> tuple[float, float]:
         """The mean and variance of the beats along the line from another template to this one, whose length is 1.
@@ -138,5 +139,8 @@ def _distinctness(first: _Cluster, second: _Cluster, model: Model, difference: f
     # The smaller cluster is tight partly because it was picked so.
     spread = (spread_a + max(spread_a, spread_b)) / 2
     separation = (mean_a + mean_b - 1) / (spread + 1e-12) ** 0.5
+    # Beats from a burst of noise can resemble each other, but not by more than noise of that size allows.
+    precision = np.minimum(first.typical_precision, second.typical_precision)
+    separation = min(separation, float(precision @ ((a - b) ** 2 / model.variance).sum(axis=1)) ** 0.5)
     needed = _SEPARATION + _SMALL_GROUP_SEPARATION / min(len(first.aligned), len(second.aligned)) ** 0.5
     return min(relative_difference(a, b) / difference, separation / needed), shift
