@@ -6,7 +6,6 @@ import numpy as np
 
 from atriascope.errors import AtriascopeError
 from atriascope.export.tables import Table
-from atriascope.formats.wfdb_write import write_wfdb
 from atriascope.fwaves.result import PARAMETERS, FWaves
 from atriascope.progress import Progress, silent
 from atriascope.session import fwaves as kept
@@ -52,6 +51,8 @@ def tables(session: Session) -> dict[str, Table]:
 
 def write_atrial_signal(session: Session, header: Path, progress: Progress = silent) -> None:
     """Write every recorded surface lead without its QRST, by the session's own settings."""
+    from atriascope.formats.wfdb_write import write_wfdb
+
     source = session.recording.path
     if source is not None and header.exists() and source.exists() and header.samefile(source):
         raise AtriascopeError(f"The atrial signal would replace the recording {header}. Choose another folder.")
