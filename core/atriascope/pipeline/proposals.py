@@ -11,6 +11,9 @@ from atriascope.pwave.proposal import propose_p
 
 _ATRIAL_SPIKE_MS = (-400, -60)
 """Where an atrial pacing spike can lie, relative to the QRS onset."""
+_SAMPLED_BEATS = 32
+_NEIGHBOURS = 10
+_FEWEST_CHANGES = 4
 
 
 def propose(analysis: Analysis, average: Average, members: Ints, anchors_ms: Floats) -> Marks:
@@ -26,7 +29,26 @@ def context_of(analysis: Analysis, members: Ints, anchors_ms: Floats) -> Context
         rr_ms=analysis.rr_ms[members],
         window_ms=analysis.settings.window_ms,
         spike_ms=float(np.nanmedian(spikes)) if np.isfinite(spikes).mean() > 0.5 else None,
+        irregularity=_irregularity(analysis.rr_ms, members),
     )
+
+
+def _irregularity(rr_ms: Floats, members: Ints) -> float:
+    """The median change from one interval to the next, around the members.
+
+    Their own intervals would not do: in fibrillation, beats that look alike are often those with like intervals.
+    Each interval is also compared with the two before the last, so that bigeminy and trigeminy count as regular.
+    """
+    spread = members[:: len(members) // _SAMPLED_BEATS + 1]
+    near = np.unique(spread[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1))
+    near = near[(near >= 0) & (near < len(rr_ms))]
+    medians = []
+    for lag in (1, 2, 3):
+        later = near[near >= lag]
+        changes = np.abs(rr_ms[later] - rr_ms[later - lag]) / np.maximum(rr_ms[later], 1)
+        if len(changes := changes[np.isfinite(changes)]) >= _FEWEST_CHANGES:
+            medians.append(float(np.median(changes)))
+    return min(medians, default=0.0)
 
 
 def spikes_within(spikes_ms: Floats, times_ms: Floats, start_ms: float, end_ms: float) -> Floats:

@@ -1,17 +1,25 @@
-"""Proposed QRS onset and end."""
+"""Proposed QRS onset and end, from all leads of a QRS group's average."""
 
-import numpy as np
+from dataclasses import replace
 
 from atriascope.grouping.average import Average
+from atriascope.pwave import network
+from atriascope.pwave.boundaries import settle, unsure
 from atriascope.pwave.marks import Marks
+from atriascope.pwave.traces import QRS_FRAME, framed
+
+LENGTHS_MS = (40.0, 300.0)
+"""From a newborn's QRS to a wide paced one."""
+UNSURE_MS = (10.0, 18.0)
+"""Uncertainties of onset and end that call for a look: about one and a half times what experts differ by."""
+_FLAT = Marks(-40.0, 50.0, doubts=("Every lead is flat, so the QRS marks are a guess.",))
 
 
 def propose_qrs(average: Average) -> Marks:
-    """The marks of a QRS group's average, whose time 0 is near the R peak."""
-    times = np.arange(-200, 251)
-    uv = np.array([np.interp(times, average.times_ms, lead) for lead in average.uv])
-    speed = np.convolve(np.linalg.norm(uv[:, 8:] - uv[:, :-8], axis=0), np.ones(9) / 9)
-    fast = times[speed >= 0.1 * speed[120:280].max()]
-    runs = np.split(fast, np.flatnonzero(np.diff(fast) > 15) + 1)
-    run = min(runs, key=lambda run: np.abs(run).min())
-    return Marks(float(run[0]), float(max(run[-1], run[0] + 40)), onset_sd_ms=6.0, end_sd_ms=10.0)
+    """Time 0 of the average may be anywhere in the QRS, which may have any shape."""
+    uv = framed(average, QRS_FRAME.edges_ms)
+    if not len(uv):
+        return _FLAT
+    opinion = network.consult(uv, QRS_FRAME, network.trained(QRS_FRAME))
+    marks = settle(QRS_FRAME.times_ms, opinion.chance, LENGTHS_MS)
+    return replace(marks, doubts=unsure(marks, "QRS", UNSURE_MS))

@@ -1,0 +1,33 @@
+"""How a marked wave stands out from the noise, and from what precedes it."""
+
+import numpy as np
+
+from atriascope.arrays import Floats
+from atriascope.grouping.average import Average
+from atriascope.pwave.marks import Marks
+from atriascope.pwave.traces import STEP_MS, live_rows, resample
+
+_EDGE_STEPS = 3
+"""A level is the mean of this many steps, so that one noisy sample does not set it."""
+
+
+def times_noise(average: Average, marks: Marks) -> float:
+    """The wave's RMS height over the standard error of the average, in the clearer half of the leads."""
+    rows = live_rows(average)
+    height_uv = np.sqrt(np.mean(_above_chord(average, rows, marks) ** 2, axis=1))
+    noise_uv = np.sqrt(np.mean(average.noise_uv[rows, average.span(marks.onset_ms, marks.end_ms)] ** 2, axis=1))
+    return float(np.sort(height_uv / np.maximum(noise_uv, 1e-3 * height_uv + 1e-30))[len(rows) // 2 :].mean())
+
+
+def approach(average: Average, marks: Marks, before_ms: Floats) -> Floats:
+    """How far the trace is from its level at the onset, this long before it, as a share of the wave's height."""
+    rows = live_rows(average)
+    uv = resample(average.uv[rows], average.fs, average.start_ms, marks.onset_ms - np.append(0, before_ms))
+    height_uv = np.linalg.norm(_above_chord(average, rows, marks), axis=0).max()
+    return np.linalg.norm(uv[:, 1:] - uv[:, :1], axis=0) / max(height_uv, 1e-30)
+
+
+def _above_chord(average: Average, rows: list[int], marks: Marks) -> Floats:
+    times_ms = np.arange(marks.onset_ms - STEP_MS, marks.end_ms + STEP_MS, STEP_MS)
+    uv = resample(average.uv[rows], average.fs, average.start_ms, times_ms)
+    return uv - np.linspace(uv[:, :_EDGE_STEPS].mean(axis=1), uv[:, -_EDGE_STEPS:].mean(axis=1), len(times_ms), axis=1)
