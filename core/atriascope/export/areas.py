@@ -8,7 +8,10 @@ from atriascope.export.tables import Table
 if TYPE_CHECKING:
     from atriascope.session.session import Session
 
-AREAS: tuple[str, ...] = ("fwaves",)
+AREAS: tuple[str, ...] = (
+    "rhythm",
+    "fwaves",
+)
 """Each is the module of its name in this package, with `tables(session)`."""
 
 

@@ -1,5 +1,6 @@
 """A sheet to draw on with matplotlib, measured in mm from its top left corner. It needs no display."""
 
+import logging
 import re
 import threading
 import warnings
@@ -57,6 +58,8 @@ _STYLE = {
 }
 # matplotlib's style is one global.
 _drawing = threading.Lock()
+# A fallback font without a bold face would be reported on stderr for every title.
+logging.getLogger("matplotlib.font_manager").addFilter(lambda record: "find font weight" not in record.getMessage())
 
 
 class Box(NamedTuple):

@@ -13,7 +13,7 @@ RESEARCH_ONLY = "A research tool, not a certified medical device."
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def clock(seconds: float) -> str:

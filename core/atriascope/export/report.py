@@ -50,14 +50,16 @@ def write_report(session: "Session", path: Path, identifiers: bool = False) -> N
         _header(sheet, session, identifiers)
         left_out: list[str] = []
         if analysis.p_groups:
-            left_out = _first_group(sheet, analysis)
+            # The average gets the room that a short table of groups leaves.
+            top = 141 + _ROW_MM * max(LISTED_GROUPS - len(analysis.p_groups), 0)
+            left_out = _first_group(sheet, analysis, top - 1.5)
             groups = analysis.p_groups[:OVERLAID_GROUPS]
-            draw_overlay(sheet, _section(sheet, 133, 46, "Every lead"), analysis, groups, columns=8)
-            top = _group_table(sheet, 180, analysis)
+            draw_overlay(sheet, _section(sheet, top, 44, "Every lead"), analysis, groups, columns=8)
+            top = _group_table(sheet, top + 44.5, analysis)
         else:
             top = _no_groups(sheet, session)
         if len(analysis.beats):
-            box = _section(sheet, top + 2, 37, "Switching" if analysis.p_groups else "Heart rate")
+            box = _section(sheet, top + 1.5, 36, "Switching" if analysis.p_groups else "Heart rate")
             draw_timeline(sheet, box.inset(right=52 if len(analysis.p_groups) > 1 else 0), analysis)
             if len(analysis.p_groups) > 1:
                 draw_matrix(sheet, box.inset(left=box.width - 47, bottom=2), analysis)
@@ -95,16 +97,18 @@ def _header(sheet: Page, session: "Session", identifiers: bool) -> None:
     sheet.text(_LEFT + 2.5, 34, provenance.confirmation(analysis), 8, width=_WIDTH - 5)
 
 
-def _first_group(sheet: Page, analysis: Analysis) -> list[str]:
+def _first_group(sheet: Page, analysis: Analysis, bottom: float) -> list[str]:
     """Draw group 1 with its figures, and return why some of them are left out."""
     group = analysis.p_groups[0]
     marks, found = group.marks, {index.key: index for index in group_indices(analysis, group)}
     figures = [
         ("P duration", f"{marks.duration_ms:.0f} ms" if marks.present else "No P wave"),
         ("PQ", f"{analysis.pq_ms(group.id):.0f} ms" if marks.present else "–"),
-        *((found[key].label, found[key].text) for key in _HEADLINE_INDICES),
+        *((found[key].label, found[key].text) for key in _HEADLINE_INDICES if found[key].value is not None),
         ("Residual noise", _number(analysis.noise_uv(group.id), ".1f", " µV")),
     ]
+    if len(figures) < 6:
+        figures.append(("Beats in group 1", f"{100 * analysis.sizes[group.id] / len(analysis.beats):.0f} %"))
     width = (_WIDTH + 1.5) / len(figures)
     for place, (label, value) in enumerate(figures):
         tile = Box(_LEFT + place * width, 37.5, width - 1.5, 12.5)
@@ -112,7 +116,7 @@ def _first_group(sheet: Page, analysis: Analysis) -> list[str]:
         sheet.text(tile.left + 2.5, tile.top + 4, label, 6.5, colour=MUTED)
         sheet.text(tile.left + 2.5, tile.top + 10, value, 12 if len(value) < 9 else 10.5, bold=True)
 
-    plot, side = Box(_LEFT, 52.5, 116, 79), Box(_LEFT + 122, 52.5, _WIDTH - 122, 79)
+    plot, side = Box(_LEFT, 52.5, 116, bottom - 52.5), Box(_LEFT + 122, 52.5, _WIDTH - 122, bottom - 52.5)
     _heading(sheet, plot, f"Group 1: average of {counted(group.average.count, 'beat')}")
     draw_average(sheet, plot.inset(top=5), analysis, group, stack_frame(analysis, [group]))
     if not marks.present:
@@ -131,7 +135,7 @@ def _first_group(sheet: Page, analysis: Analysis) -> list[str]:
         for label, _, point in group_morphology(group).landmarks()
     ]
     top = _pairs(sheet, side.inset(top=4.5), rows)
-    below = Box(side.left, top + 1.5, side.width, side.bottom - top - 1.5)
+    below = Box(side.left, top + 2.5, side.width, side.bottom - top - 2.5)
     _heading(sheet, below, "Landmarks, from P onset" if landmarks else "By lead")
     _pairs(sheet, below.inset(top=4.5), landmarks or _lead_rows(found, analysis.preparation.analysis_leads))
     reasons: dict[str, list[str]] = {}
@@ -150,7 +154,7 @@ def _family(index: Index) -> str:
 def _lead_rows(found: Mapping[str, Index], leads: Sequence[str]) -> list[tuple[str, str]]:
     wanted = ("duration_", "positive_", "negative_", "area_", "polarity_")
     chosen = [index for index in found.values() if index.lead in leads and index.key.startswith(wanted)]
-    return [(f"{index.lead}: {index.label.lower()}", index.text) for index in chosen]
+    return [(f"{index.label}, {index.lead}", index.text) for index in chosen]
 
 
 def _pairs(sheet: Page, box: Box, rows: Sequence[tuple[str, str]]) -> float:
@@ -197,8 +201,8 @@ def _no_groups(sheet: Page, session: "Session") -> float:
 
 def _ungrouped(analysis: Analysis) -> str:
     reasons = Counter(analysis.beats.p_reason[analysis.p_numbers == 0].tolist())
-    why = ", ".join(f"{count} {Reason(reason).text}" for reason, count in reasons.most_common() if reason)
-    return f"{counted(reasons.total(), 'beat')} without a group{f' ({why})' if why else ''}." if reasons else ""
+    why = "; ".join(f"{Reason(reason).text} ({count})" for reason, count in reasons.most_common() if reason)
+    return f"{counted(reasons.total(), 'beat')} without a group{f': {why}' if why else ''}." if reasons else ""
 
 
 def _notes(sheet: Page, top: float, session: "Session", left_out: Sequence[str]) -> None:

@@ -45,7 +45,7 @@ def draw_timeline(page: Page, box: Box, analysis: Analysis) -> None:
     for lane, colour in enumerate([*colours, MUTED]):
         starts = np.unique(np.floor(r_s[lanes == lane] / unit_s / step)) * step - beat / 2
         # Bars that nearly touch are joined: hundreds of hairline gaps would print as moiré.
-        stretches = np.split(starts, np.flatnonzero(np.diff(starts) > beat + 6 * step) + 1) if len(starts) else []
+        stretches = np.split(starts, np.flatnonzero(np.diff(starts) > 1.6 * beat + step) + 1) if len(starts) else []
         axes.axhspan(lane - 0.42, lane + 0.42, color=PANEL, linewidth=0)
         bars = [(stretch[0], stretch[-1] - stretch[0] + beat) for stretch in stretches]
         axes.broken_barh(bars, (lane - 0.42, 0.84), color=colour, linewidth=0)

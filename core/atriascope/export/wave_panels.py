@@ -37,14 +37,14 @@ def stack_frame(analysis: Analysis, groups: Sequence[PGroup]) -> Frame:
 
 def draw_average(page: Page, box: Box, analysis: Analysis, group: PGroup, frame: Frame) -> None:
     """Leads one under another at one scale, with the noise band, the marks and the landmarks."""
-    area, marks, colour = box.inset(left=14, top=4, right=1, bottom=7), group.marks, group_colour(group.colour)
+    area, marks, colour = box.inset(left=15, top=4, right=1, bottom=7), group.marks, group_colour(group.colour)
     tallest = max(high - low for low, high in frame.ranges_uv.values())
     margins = {
-        lead: max(0.17 * tallest, (0.6 * tallest - high + low) / 2) for lead, (low, high) in frame.ranges_uv.items()
+        lead: max(0.2 * tallest, (0.6 * tallest - high + low) / 2) for lead, (low, high) in frame.ranges_uv.items()
     }
     limits = {lead: (low - margins[lead], high + margins[lead]) for lead, (low, high) in frame.ranges_uv.items()}
     mm_per_uv = area.height / sum(high - low for low, high in limits.values())
-    step_uv = next(step for step in _round_steps() if step * mm_per_uv >= 4.5)
+    step_uv = next(step for step in _round_steps() if step * mm_per_uv >= max(4.5, area.height / 25, 14 / len(limits)))
     times_ms, landmarks, top = group.average.times_ms, group_morphology(group).landmarks(), area.top
     for lead, (low, high) in limits.items():
         lane = Box(area.left, top, area.width, (high - low) * mm_per_uv)
@@ -66,8 +66,10 @@ def draw_average(page: Page, box: Box, analysis: Analysis, group: PGroup, frame:
         axes.set(xlim=frame.times_ms, ylim=(low, high), xticks=[], yticks=ticks)
         axes.spines["bottom"].set_visible(False)
         axes.spines["left"].set_bounds(low + clear_uv / 2, high - clear_uv / 2)
-        name_x = box.left if len(lead) <= 3 else lane.left + 1.5
-        page.text(name_x, lane.top + (high * mm_per_uv + 1 if len(lead) <= 3 else 3.5), lead, bold=True, width=20)
+        if max(map(len, limits)) <= 4:
+            page.text(box.left, lane.top + high * mm_per_uv + 1, lead, bold=True)
+        else:
+            page.text(lane.left + 1.5, lane.top + 3.5, lead, bold=True, width=lane.width / 2)
     axes.spines["bottom"].set_visible(True)
     axes.xaxis.set_major_locator(MaxNLocator(max(int(area.width / 13), 2), steps=[1, 2, 5, 10]))
     axes.set_xlabel("Time from QRS onset (ms)")
@@ -139,7 +141,7 @@ def _frame(analysis: Analysis, groups: Sequence[PGroup], leads: Sequence[str]) -
     waves_ms = [_wave_ms(analysis, group) for group in groups]
     times_ms = groups[0].average.times_ms
     start_ms = max(min(onset for onset, _ in waves_ms) - 60, times_ms[0])
-    stop_ms = min(max(0, *(end for _, end in waves_ms)) + 25, times_ms[-1])
+    stop_ms = min(max(0, *(end for _, end in waves_ms)) + 12, times_ms[-1])
     ranges_uv = {}
     for lead in leads:
         spans = zip(groups, waves_ms, strict=True)

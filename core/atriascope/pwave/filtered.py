@@ -19,13 +19,11 @@ MIN_FS_HZ = 600
 MAX_NOISE_UV = 2.0
 """The filtered wave ends at a few µV. With more noise than this, its duration would measure the noise."""
 THRESHOLD_UV = 1.0
-"""The wave lies above this, and above the mean of the noise plus 3 SD."""
-SUSTAINED_MS = 5
-"""The magnitude is averaged over this long before it meets the threshold, so that one spike is no onset."""
+"""The wave lies above this, and above the mean of the noise plus 2 SD."""
 REACH_MS = 20
 """The filtered wave may begin and end this far outside the marks."""
 NOISE_MS = 40
-"""Noise is measured in the quietest stretch of this length before the wave."""
+"""Noise is measured before the wave, in the stretch of this length that has the median power."""
 QRS_GUARD_MS = 6
 """Kept clear before the QRS onset, since that mark is a little uncertain too."""
 
@@ -50,12 +48,11 @@ def filtered(average: Average, onset_ms: float, end_ms: float, qrs_onset_ms: flo
     """The filtered wave of an average with X, Y and Z, or the reason why it cannot be had."""
     if average.fs < MIN_FS_HZ:
         return f"Needs a sampling rate of at least {MIN_FS_HZ} Hz; this is {average.fs:g} Hz."
-    per_ms = average.fs / 1000
     # The backward run needs some way to settle in; a window after the QRS has no QRS ahead to keep out.
     stop_ms = end_ms + 3 * REACH_MS
     stop = average.index(min(stop_ms, qrs_onset_ms - QRS_GUARD_MS) if onset_ms < qrs_onset_ms else stop_ms) + 1
     first, middle = average.index(onset_ms - REACH_MS), average.index((onset_ms + end_ms) / 2)
-    width = round(NOISE_MS * per_ms)
+    width = round(NOISE_MS * average.fs / 1000)
     if first < width:
         return "The average has too little baseline before the P wave to measure the noise on."
     if stop <= max(average.index(end_ms - QRS_GUARD_MS), middle + 2):
@@ -64,18 +61,21 @@ def filtered(average: Average, onset_ms: float, end_ms: float, qrs_onset_ms: flo
     forward, backward = _band(uv[:, :middle], average.fs), _band(uv[:, : middle - 1 : -1], average.fs)
     magnitude = np.linalg.norm(np.concatenate([forward, backward[:, ::-1]], axis=1), axis=0)
 
-    quietest = int(np.convolve(magnitude[:first] ** 2, np.ones(width), "valid").argmin())
-    noise = magnitude[quietest : quietest + width]
+    before = magnitude[max(first - 3 * width, 0) : first]
+    ranked = np.convolve(before**2, np.ones(width), "valid").argsort()
+    noise = before[ranked[len(ranked) // 2] :][:width]
     noise_uv = float(np.sqrt(np.mean(noise**2)))
     if noise_uv > MAX_NOISE_UV:
         return f"Filtered noise is {noise_uv:.1f} µV, above {MAX_NOISE_UV:g} µV. Average more beats."
-    span = round(SUSTAINED_MS * per_ms) | 1
-    level = np.convolve(magnitude, np.ones(span) / span, "same")[first : average.index(end_ms + REACH_MS) + 1]
-    above = first + np.flatnonzero(level > max(THRESHOLD_UV, noise.mean() + 3 * noise.std()))
-    if not len(above) or above[0] >= middle or above[-1] <= middle:
+    # Each bound lies where the running sum of the excess peaks. That bridges a dip within the wave, and does not
+    # reach out for a lone burst of noise, as the last crossing of the threshold would.
+    excess = magnitude - max(THRESHOLD_UV, noise.mean() + 2 * noise.std())
+    early, late = excess[first:middle][::-1].cumsum(), excess[middle : average.index(end_ms + REACH_MS) + 1].cumsum()
+    if not (early > 0).any() or not (late > 0).any():
         return "The filtered wave does not rise above the noise."
     times_ms = average.times_ms[:stop]
-    return Filtered(times_ms, magnitude, noise_uv, float(times_ms[above[0]]), float(times_ms[above[-1]]))
+    bounds_ms = times_ms[[middle - 1 - early.argmax(), middle + late.argmax()]]
+    return Filtered(times_ms, magnitude, noise_uv, *bounds_ms.tolist())
 
 
 def _band(uv: Floats, fs: float) -> Floats:

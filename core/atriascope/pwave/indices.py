@@ -8,7 +8,7 @@ import numpy as np
 from atriascope.arrays import Floats
 from atriascope.grouping.average import Average
 from atriascope.pwave.filtered import filtered
-from atriascope.pwave.phases import NOISE_FACTOR, PHASE_UV, Shape, shape
+from atriascope.pwave.phases import FLAT_UV, NOISE_FACTOR, Shape, shape
 from atriascope.pwave.wave import cut, moving_average
 from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS, surface_leads
 
@@ -22,7 +22,7 @@ _LIMB_VECTORS = {"I": (0, 1.0), "II": (60, 1.0), "III": (120, 1.0)} | {
     lead: (angle, 0.75**0.5) for lead, angle in (("aVR", -150), ("aVL", -30), ("aVF", 90))
 }
 _INFERIOR_LEADS = ("II", "III", "aVF")
-_TYPES = {("+", "+", "-"): "1", ("+", "+", "-/+"): "2", ("+", "+/-", "-/+"): "3"}
+_TYPES: dict[tuple[str, ...], str] = {("+", "+", "-"): "1", ("+", "+", "-/+"): "2", ("+", "+/-", "-/+"): "3"}
 _POLARITIES = {"+": "positive", "-": "negative", "+/-": "plus-minus", "-/+": "minus-plus", "": "flat"}
 
 # key: label, unit, decimals
@@ -95,7 +95,7 @@ def indices(average: Average, onset_ms: float, end_ms: float, qrs_onset_ms: floa
     no_xyz = _lacking(ORTHOGONAL_LEADS, live)
     found: dict[str, _Outcome] = {
         "axis_deg": _axis_deg(curves, noise),
-        "orthogonal_type": no_xyz or _TYPES.get(_polarities(shapes, ORTHOGONAL_LEADS), "atypical"),
+        "orthogonal_type": no_xyz or _orthogonal_type(shapes),
         "interatrial_block": _lacking(_INFERIOR_LEADS, live) or _block(end_ms - onset_ms, shapes),
         "terminal_force_v1_uv_ms": _lacking(["V1"], live) or _terminal_force(shapes["V1"]),
         "dispersion_ms": _dispersion_ms(shapes),
@@ -168,9 +168,14 @@ def _axis_deg(curves: Mapping[str, Floats], noise: Mapping[str, float]) -> _Outc
     directions = lengths[:, None] * np.column_stack([np.cos(np.radians(angles)), np.sin(np.radians(angles))])
     left, down = np.linalg.lstsq(directions, [curves[lead].mean() for lead in vectors])[0]
     # A half sine of the least height that counts as a phase has a mean of about half that height.
-    if np.hypot(left, down) < max(PHASE_UV, NOISE_FACTOR * min(noise[lead] for lead in vectors)) / 2:
+    if np.hypot(left, down) < max(FLAT_UV, NOISE_FACTOR * min(noise[lead] for lead in vectors)) / 2:
         return _LeftOut("The net area in the frontal plane is too small to have a direction.")
     return float(np.degrees(np.arctan2(down, left)))
+
+
+def _orthogonal_type(shapes: Mapping[str, Shape]) -> _Outcome:
+    polarities = _polarities(shapes, ORTHOGONAL_LEADS)
+    return _TYPES.get(polarities, "atypical") if any(polarities) else _LeftOut("X, Y and Z are all flat.")
 
 
 def _block(duration_ms: float, shapes: Mapping[str, Shape]) -> str:

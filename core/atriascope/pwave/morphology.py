@@ -17,6 +17,8 @@ from atriascope.recording.names import ORTHOGONAL_LEADS
 
 RIPPLE_MS = 20
 """Smoothing goes on until no two maxima, and no two minima, are closer than this: one period of 50 Hz."""
+LEVEL_UV_PER_MS = 0.005
+"""A slope below this is level. Resampling leaves ripple of that size, which must not cost the wave its height."""
 MAX_PASSES = 150
 """By then the filter is 40 ms wide at half height, and more would only flatten the wave."""
 PEAK_PROMINENCE = 0.02
@@ -62,11 +64,11 @@ class Morphology:
         """The published parameters, under the same keys for every wave."""
         values: dict[str, float | None] = {}
         for key, _, _, point in self._named():
-            values[f"{key}_ms"] = point and round(point.location_ms, 1)
+            values[f"{key}_ms"] = round(point.location_ms, 1) if point else None
             if key != "z_zero":
-                values[f"{key}_uv"] = point and round(point.amplitude_uv, 1)
+                values[f"{key}_uv"] = round(point.amplitude_uv, 1) if point else None
         low, zero, high, peaks = self.z_min, self.z_zero, self.z_max, self.sm_peaks
-        values["z_positive_ms"] = zero and round(len(self.times_ms) - 1 - zero.location_ms, 1)
+        values["z_positive_ms"] = round(len(self.times_ms) - 1 - zero.location_ms, 1) if zero else None
         values["z_range_uv"] = round(high.amplitude_uv - low.amplitude_uv, 1) if low and high else None
         values["sm_interpeak_ms"] = peaks[1].location_ms - peaks[0].location_ms if len(peaks) == 2 else None
         return values
@@ -121,7 +123,7 @@ def _smoothed(uv: Floats) -> Floats:
         if not len(rows):
             break
         uv = moving_average(uv)
-        rising = uv[:, 1:] - uv[:, :-1] > 1e-9
+        rising = uv[:, 1:] - uv[:, :-1] > LEVEL_UV_PER_MS
         row, turn = np.nonzero(rising[:, 1:] != rising[:, :-1])
         # Maxima and minima alternate, so the next turn but one is of the same kind.
         rippled = np.zeros(len(rows), bool)

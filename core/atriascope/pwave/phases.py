@@ -14,10 +14,11 @@ from atriascope.pwave.wave import local_maxima, prominence
 
 NOISE_FACTOR = 3.0
 """A deflection counts from this many times the residual noise."""
-PHASE_UV = 10.0
-PHASE_SHARE = 0.1
+FLAT_UV = 10.0
+"""A lead that stays below this has no wave."""
+PHASE_UV = 20.0
 PHASE_MS = 15
-"""A phase reaches `PHASE_UV` and `PHASE_SHARE` of the lead's largest deflection, and lasts this long."""
+"""A phase is this large and this long. In a lead with a small wave, half of its largest deflection is enough."""
 EDGE_SHARE = 0.05
 """A lead's wave has begun once it passes this share of its largest deflection."""
 EDGE_REACH_MS = 10.0
@@ -55,7 +56,7 @@ def shape(uv: Floats, noise_uv: float) -> Shape:
     """The shape of one curve of a `Wave`."""
     curve = uv - np.linspace(0, uv[-1], len(uv))
     largest, floor = float(np.abs(curve).max()), NOISE_FACTOR * noise_uv
-    phases = _phases(curve, max(PHASE_UV, PHASE_SHARE * largest, floor))
+    phases = _phases(curve, max(min(PHASE_UV, largest / 2), FLAT_UV, floor))
     if not phases:
         return Shape()
     edge_uv = max(EDGE_SHARE * largest, floor)
@@ -74,12 +75,19 @@ def _phases(curve: Floats, least_uv: float) -> tuple[Phase, ...]:
         peak_uv = float(signs[start] * np.abs(curve[start:stop]).max())
         if abs(peak_uv) < least_uv or stop - start < PHASE_MS:
             continue
-        start_ms, end_ms = max(start - 0.5, 0), min(stop - 0.5, len(curve) - 1)
+        start_ms, end_ms = _crossing_ms(curve, start, start - 1), _crossing_ms(curve, stop - 1, stop)
         if phases and phases[-1].peak_uv * peak_uv > 0:
             before = phases.pop()
             start_ms, peak_uv = before.start_ms, max(before.peak_uv, peak_uv, key=abs)
         phases.append(Phase(start_ms, end_ms, peak_uv))
     return tuple(phases)
+
+
+def _crossing_ms(curve: Floats, inside: int, outside: int) -> float:
+    """Where a phase meets the chord, between its last sample and the next."""
+    if not 0 <= outside < len(curve):
+        return float(inside)
+    return float(inside + (outside - inside) * min(curve[inside] / (curve[inside] - curve[outside]), 1))
 
 
 def _quiet_ms(curve: Floats, edge_uv: float) -> float:
