@@ -8,10 +8,10 @@ from atriascope.progress import Progress, silent
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Progress]:
-    """It shows only once the work has taken a second."""
+def progress_bar(title: str, logged: bool = False) -> Iterator[Progress]:
+    """It shows only once the work has taken a second. Away from a terminal, `logged` prints a line per step."""
     if not sys.stderr.isatty():
-        yield silent
+        yield (lambda fraction, step: print(f"{title}: {step}", file=sys.stderr)) if logged else silent
         return
     from tqdm import tqdm
 

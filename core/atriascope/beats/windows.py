@@ -72,7 +72,7 @@ def batches(
         origin = starts[first:last].min()
         uv = signal.read(origin * factor, (starts[first:last].max() + width) * factor, leads)
         if factor > 1:
-            uv = sum(uv[:, phase::factor] for phase in range(factor)) * np.float32(1 / factor)
+            uv = uv.reshape(len(uv), -1, factor) @ np.full(factor, 1 / factor, np.float32)
         view = sliding_window_view(uv, width, axis=1).transpose(1, 0, 2)
         for begin in range(first, last, size):
             run = slice(begin, min(begin + size, last))
@@ -103,7 +103,7 @@ def delayed(uv: Floats, samples: float) -> Floats:
     whole = int(np.floor(-samples))
     positions = np.arange(uv.shape[-1]) + whole - 2
     weights = _lagrange(np.array([2 - samples - whole]), 6)[0]
-    return sum(weight * uv.take(positions + tap, axis=-1, mode="clip") for tap, weight in enumerate(weights))
+    return uv.take(positions[:, None] + np.arange(6), axis=-1, mode="clip") @ weights
 
 
 def _lagrange(positions: Floats, taps: int) -> Floats:

@@ -68,7 +68,7 @@ def pooled(averages: Sequence[Average]) -> Average:
     """The average of all their beats. They must be aligned, and on one grid."""
     weight = sum(average.weight for average in averages)
     count = sum(average.count for average in averages)
-    uv = sum(average.uv * (average.weight / weight) for average in averages)
+    uv = np.sum([average.uv * (average.weight / weight) for average in averages], axis=0)
     variance = sum(
         (average.weight / weight) ** 2 * (average.noise_uv**2 + (average.uv - uv) ** 2 / max(average.count, 1))
         for average in averages

@@ -38,7 +38,7 @@ class Classic:
         for beat in np.flatnonzero(np.isnan(windows).any(axis=(1, 2))):
             bridged(windows[beat])
         margin = self.margin(fs)
-        templates = windows[:0, :, : windows.shape[2] - 2 * margin]
+        templates: Floats = windows[:0, :, : windows.shape[2] - 2 * margin]
         sizes = np.zeros(0, int)
         seen: set[tuple[int, ...]] = set()
         for done in range(self.max_passes):
@@ -84,7 +84,7 @@ class Classic:
             block = slice(start, min(start + _BLOCK, count))
             beats = block.stop - start
             segments, energies = _segments(windows[block], length)
-            curves = np.full((beats, offsets), -np.inf, np.float32)
+            curves: Floats = np.full((beats, offsets), -np.inf, np.float32)
             chosen = np.zeros(beats, int)
             if len(templates):
                 scores = self._similarity(segments, energies, templates).reshape(beats, offsets, -1)

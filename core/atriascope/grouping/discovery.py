@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from atriascope.arrays import Floats
-from atriascope.grouping.mixture import Features, Fit, Model, fit, mean_shape, refit
+from atriascope.grouping.mixture import Features, Fit, Model, fit, gross, mean_shape, refit
 
 FEWEST_BEATS = 3
 """Two artefacts can look alike by chance."""
@@ -40,7 +40,8 @@ def discover(model: Model, features: Features, difference: float) -> Model:
 
 
 def relative_difference(first: Floats, second: Floats) -> float:
-    """The distance between two aligned shapes over their size, allowing for the gain that breathing can add."""
+    """The distance between two aligned gross shapes over their size, allowing for the gain that breathing can add."""
+    first, second = gross(first), gross(second)
     gain = np.clip((first * second).sum() / ((second**2).sum() + 1e-9), 1 / _BREATHING_GAIN, _BREATHING_GAIN)
     size = ((first**2).sum() + gain**2 * (second**2).sum()) / 2
     return float(np.sqrt(((first - gain * second) ** 2).sum() / (size + 1e-9)))

@@ -15,6 +15,7 @@ from atriascope.beats.windows import delayed
 
 _SHAPE_HZ = 40.0
 """Nearly all of a P wave's energy is below this; what is above shows the muscle noise."""
+_GROSS_HZ = 24.0
 _NOISE_DOF = 6.0
 """How far the fast components are trusted to give the size of the slow noise, in degrees of freedom."""
 _NOISE_FLOOR_UV = 1.0
@@ -89,7 +90,7 @@ def describe(windows: Floats, fs: float, shift_ms: float) -> tuple[Features, Shi
     ramp = np.linspace(-1, 1, length)
     cosines = np.cos(np.pi * np.outer(np.arange(length) + 0.5, np.arange(2, length)) / length)
     basis = np.linalg.qr(np.column_stack([np.ones(length), ramp, cosines]))[0].astype(np.float32)
-    present = np.isfinite(windows).all(axis=2)
+    present = np.isfinite(windows.sum(axis=2))
     windows[~present] = 0
     slow, fast = np.empty((*present.shape, count - 2), np.float32), np.empty(present.shape, np.float32)
     for start in range(0, len(windows), 4096):
@@ -160,6 +161,13 @@ def refit(model: Model, features: Features, found: Fit, fewest: int = 1) -> Mode
     typical = lead_medians((found.residual**2 / spectrum).mean(axis=2), features.present)
     variance = np.maximum(spectrum * typical[:, None], _NOISE_FLOOR_UV**2).astype(np.float32)
     return Model(templates.astype(np.float32), sizes[kept].astype(float), variance, model.shifts)
+
+
+def gross(shape: Floats) -> Floats:
+    """Without ripple, so that the phase of a tremor or of a hum does not make a shape."""
+    components = shape.shape[-1]
+    hz = (np.arange(components) + 2) / (components + 2) * _SHAPE_HZ
+    return shape / (1 + (hz / _GROSS_HZ) ** 6)
 
 
 def mean_shape(aligned: Floats, precision: Floats) -> Floats:

@@ -44,7 +44,8 @@ def labelled(analysis: Analysis) -> Analysis:
     traits = {}
     for group in analysis.qrs_groups:
         beats, width_ms = analysis.members(group.id), group.marks.end_ms - group.marks.onset_ms
-        traits[group] = _Traits(len(beats), width_ms, spiked[beats].mean() > 0.5, np.median(early[beats]) < PREMATURE)
+        paced, premature = spiked[beats].mean() > 0.5, np.median(early[beats]) < PREMATURE
+        traits[group] = _Traits(len(beats), width_ms, bool(paced), bool(premature))
     normal = _normal(traits)
     groups = tuple(_decided(analysis, group, own, normal, traits[normal]) for group, own in traits.items())
     return replace(analysis, qrs_groups=groups)

@@ -52,7 +52,6 @@ class Reason(IntEnum):
     FIBRILLATION = 6
     EXCLUDED = 7
     LONE = 8
-    T_WAVE = 9
 
     @property
     def text(self) -> str:
@@ -66,7 +65,6 @@ class Reason(IntEnum):
             "in fibrillation",
             "excluded by hand",
             "fits no group",
-            "unreadable: on the preceding beat",
         )[self]
 
 
@@ -87,6 +85,10 @@ class Beats:
     p_reason: Ints
     noise_uv: Floats
     """RMS noise of the analysis leads in the P window; NaN where it was not measured."""
+
+    def __post_init__(self) -> None:
+        if {column.shape for column in vars(self).values()} != {(len(self.r_ms),)}:
+            raise ValueError("the columns of the beats differ in length")
 
     def __len__(self) -> int:
         return len(self.r_ms)

@@ -166,7 +166,8 @@ def undamaged(path: Path) -> Iterator[None]:
         raise AtriascopeError(f"Cannot read {path}: {error.strerror}. Check the path and its permissions.") from error
     except (OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError, ArithmeticError) as error:
         raise AtriascopeError(
-            f"The session {path} is damaged ({str(error)[:120]}). Restore it from a backup, or open the recording again."
+            f"The session {path} is damaged ({str(error)[:120]}). "
+            "Restore it from a backup, or open the recording again."
         ) from error
 
 

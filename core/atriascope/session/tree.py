@@ -45,9 +45,9 @@ def _build(kind: Any, tree: Any) -> Any:
         options = [option for option in arguments if option is not NoneType]
         fitting = [option for option in options if dataclasses.is_dataclass(option) == isinstance(tree, dict)]
         return _build((fitting or options)[0], tree)
-    if dataclasses.is_dataclass(kind):
+    if hasattr(kind, "__dataclass_fields__"):
         fields = _field_types(kind)
-        return kind(**{name: _build(fields[name], item) for name, item in tree.items() if name in fields})  # type: ignore[operator]
+        return kind(**{name: _build(fields[name], item) for name, item in tree.items() if name in fields})
     if origin is tuple:
         kinds = arguments[:1] * len(tree) if arguments[-1] is ... else arguments
         return tuple(_build(item_kind, item) for item_kind, item in zip(kinds, tree, strict=True))

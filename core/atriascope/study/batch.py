@@ -1,0 +1,146 @@
+"""Analysing a folder tree into a session per record and one table."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from atriascope.errors import AtriascopeError
+from atriascope.export.tables import Table, write_csv, write_xlsx
+from atriascope.files import replacing
+from atriascope.formats.read import find_recordings, source_files
+from atriascope.pipeline.settings import Settings
+from atriascope.progress import Progress, silent
+from atriascope.session import opening
+from atriascope.study.workers import cores, on_cluster, on_cores
+
+_RESULTS, _FAILURES, _WORKBOOK = "results.csv", "failures.csv", "results.xlsx"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one recording."""
+
+    file: Path
+    session: Path
+    status: Literal["analysed", "resumed", "edited", "failed"]
+    """`resumed` and `edited` sessions were there already, and are left as they are."""
+    rows: tuple[dict[str, Any], ...] = ()
+    """Its part of the table."""
+    warnings: tuple[str, ...] = ()
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class _Job:
+    file: Path
+    session: Path
+    settings: Settings
+    reading: dict[str, Any]
+
+
+def batch(
+    folder: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    settings: Settings | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    fs: float | None = None,
+    unit: str | None = None,
+    leads: Sequence[str] | None = None,
+    progress: Progress = silent,
+) -> list[Outcome]:
+    """Analyse every recording under `folder`; write sessions, results.csv, results.xlsx and failures.csv to `out`.
+
+    A second run does only what is missing or out of date, and never replaces a session that a person has edited.
+    It uses `jobs` processes (default: all cores), so a script must call it under `if __name__ == "__main__":`.
+    With the address of a Dask `scheduler`, it uses that cluster instead.
+    """
+    folder, out = Path(folder).resolve(), Path(out).resolve()
+    if not folder.is_dir():
+        raise AtriascopeError(f"{folder} is not a folder. Name the folder that holds the recordings.")
+    own = {out / name for name in (_RESULTS, _FAILURES, _WORKBOOK)}
+    nested = out != folder and out.is_relative_to(folder)
+    files = [file for file in find_recordings(folder) if file not in own and not (nested and file.is_relative_to(out))]
+    if not files:
+        raise AtriascopeError(f"No recordings were found under {folder}. Check the folder.")
+    # Better to learn of a read-only folder now than once per record.
+    with replacing(out / _FAILURES) as draft:
+        draft.touch()
+
+    reading = {"fs": fs, "unit": unit, "leads": leads}
+    todo = [_Job(file, out / name, settings or Settings(), reading) for file, name in _session_names(files, folder)]
+    finished = on_cluster(_run, todo, scheduler) if scheduler else on_cores(_run, todo, jobs or cores())
+    outcomes: dict[Path, Outcome] = {}
+    progress(0, f"0 of {len(todo)} records")
+    for job, outcome in finished:
+        lost = "The process died on this record, probably for lack of memory. Analyse it on its own."
+        outcomes[job.file] = outcome or Outcome(job.file, job.session, "failed", error=lost)
+        progress(len(outcomes) / len(todo), f"{len(outcomes)} of {len(todo)} records")
+    ordered = [outcomes[file] for file in files]
+    _write_tables(ordered, folder, out)
+    return ordered
+
+
+def _session_names(files: list[Path], folder: Path) -> list[tuple[Path, Path]]:
+    """The tree is mirrored. Files that differ only in their suffix keep it in their session's name."""
+    stems = Counter(str(file.with_suffix("")).casefold() for file in files)
+    return [
+        (file, file.relative_to(folder).with_name(f"{file.stem if stems[stem] == 1 else file.name}.h5"))
+        for file in files
+        for stem in [str(file.with_suffix("")).casefold()]
+    ]
+
+
+def _run(job: _Job) -> Outcome:
+    try:
+        return _analyse(job)
+    except AtriascopeError as error:
+        return Outcome(job.file, job.session, "failed", error=str(error))
+    except Exception as error:
+        message = f"Unexpected error ({type(error).__name__}: {error}). Run `atriascope analyze` on it for a log."
+        return Outcome(job.file, job.session, "failed", error=message)
+
+
+def _analyse(job: _Job) -> Outcome:
+    from atriascope.export.records import group_records
+
+    status: Literal["analysed", "resumed", "edited"] = "analysed"
+    if job.session.exists():
+        session = opening.open(job.session)
+        newest = max(file.stat().st_mtime for file in source_files(job.file))
+        if session.history:
+            status = "edited"
+        elif session.analysis.settings == job.settings and newest <= job.session.stat().st_mtime:
+            status = "resumed"
+    if status == "analysed":
+        session = opening.open(job.file, job.settings, **job.reading)
+        session.save(job.session)
+    analysis = session.analysis
+    warnings = analysis.warnings
+    if analysis.settings != job.settings:
+        warnings += ("A person has edited this session, so it keeps its own settings, which differ from the batch's.",)
+    record = {"record": session.recording.name, "beats": len(analysis.beats), "p_groups": len(analysis.p_groups)}
+    rows = tuple(record | group for group in group_records(session)) or (record,)
+    return Outcome(job.file, job.session, status, rows, warnings)
+
+
+def _write_tables(outcomes: list[Outcome], folder: Path, out: Path) -> None:
+    results = Table.from_records(
+        {
+            "record": None,
+            "file": o.file.relative_to(folder).as_posix(),
+            "session": o.session.relative_to(out).as_posix(),
+        }
+        | row
+        | {"warnings": " ".join(o.warnings)}
+        for o in outcomes
+        for row in o.rows
+    )
+    failures = Table(("file", "error"), [(o.file.relative_to(folder).as_posix(), o.error) for o in outcomes if o.error])
+    write_csv(failures, out / _FAILURES)
+    write_csv(results, out / _RESULTS)
+    write_xlsx({"Results": results, "Failures": failures}, out / _WORKBOOK)
