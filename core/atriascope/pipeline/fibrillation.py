@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from atriascope.arrays import Bools, Floats
 from atriascope.progress import Progress, silent
 from atriascope.recording.recording import Recording
-from atriascope.rhythm.episodes import Episodes, likeliest_states, runs
+from atriascope.rhythm.detection import episodes_of, fitted_weights, from_rhythm, from_signal
+from atriascope.rhythm.episodes import Episodes
 
 
 def find_episodes(
@@ -19,13 +18,9 @@ def find_episodes(
     qrs_onset_ms: Floats,
     progress: Progress = silent,
 ) -> Episodes:
-    """Start and end, in seconds, of each episode."""
-    beats = np.flatnonzero(np.isfinite(rr_ms) & normal & np.roll(normal, 1))
-    if len(beats) < 30:
-        return ()
-    x = np.log(rr_ms[beats])
-    nearest = np.min([abs(x - np.roll(x, lag)) for lag in (1, 2)], axis=0)
-    states = likeliest_states(np.minimum(nearest, 0.08) / 0.03 - 1.3, 12)
-    return tuple(
-        (max(float(r_ms[beats[a]]) / 1000 - 0.1, 0.0), float(r_ms[beats[b - 1]]) / 1000 + 0.1) for a, b in runs(states)
-    )
+    """Start and end of each episode in seconds. The arrays are per beat; `normal` means a supraventricular QRS."""
+    if signal.leads and leads:
+        fibrillating = from_signal(signal, leads, qrs_onset_ms, rr_ms, normal, fitted_weights(), progress)
+    else:
+        fibrillating = from_rhythm(rr_ms, normal, fitted_weights())
+    return episodes_of(r_ms, fibrillating, signal.duration_s)

@@ -1,0 +1,66 @@
+"""Rhythm: fibrillation episodes, RR statistics, heart rate-stratified histograms and the AV-node model.
+
+The episodes themselves are `session.analysis.fibrillation_s`.
+"""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+
+from atriascope.formats.read import read_beat_annotations
+from atriascope.progress import Progress, portion, silent
+from atriascope.rhythm.analysis import Rhythm
+from atriascope.rhythm.episodes import Interval, merged
+from atriascope.rhythm.figures import compare
+from atriascope.rhythm.settings import RhythmSettings
+from atriascope.session import opening
+from atriascope.session import rhythm as kept
+from atriascope.session.session import Session
+
+__all__ = ["Rhythm", "RhythmSettings", "analyze_rhythm", "compare_rhythm", "open_annotations", "set_episodes"]
+
+
+def open_annotations(path: str | os.PathLike[str], annotator: str, progress: Progress = silent) -> Session:
+    """A session of the beats in a WFDB record's annotation file, such as `atr`. The signal is not read."""
+    return opening.open(read_beat_annotations(path, annotator), progress=progress)
+
+
+def analyze_rhythm(session: Session, settings: RhythmSettings | None = None, progress: Progress = silent) -> Rhythm:
+    """Analyse the RR intervals, by default with the session's own settings.
+
+    The result is kept in the session, and is given back as long as it matches the beats, episodes and settings.
+    Other settings become the session's own, as an edit that can be undone.
+    """
+    settings = settings or kept.settings_of(session)
+    result = kept.up_to_date(session, kept.RESULT, (kept.series_of(session), settings), progress)
+    kept.set_settings(session, settings)
+    return result
+
+
+def compare_rhythm(
+    session: Session, other: Session | Interval, progress: Progress = silent
+) -> dict[str, tuple[float | None, float | None, float | None]]:
+    """Compare with another session, or with a (start, end) of this one in seconds, under this session's settings.
+
+    Gives each figure here, there, and there less here. The comparison is kept in the session, as an edit.
+    """
+    if isinstance(other, Session):
+        kept.set_comparison(session, kept.Comparison(other=kept.series_of(other)))
+    else:
+        kept.set_comparison(session, kept.Comparison(range_s=(float(other[0]), float(other[1]))))
+    first, second = (
+        kept.up_to_date(session, name, subject, portion(progress, number / 2, (number + 1) / 2))
+        for number, (name, subject) in enumerate(kept.subjects(session).items())
+    )
+    return compare(first, second)
+
+
+def set_episodes(session: Session, episodes_s: Iterable[Interval] | None, progress: Progress = silent) -> None:
+    """Say where the recording is in fibrillation, or with None leave that to the detector again.
+
+    P waves are grouped again without these beats. It is an edit that can be undone.
+    """
+    given = None if episodes_s is None else tuple((float(start), float(end)) for start, end in episodes_s)
+    # The settings check each range before merging could hide a wrong one.
+    settings = replace(session.analysis.settings, fibrillation_s=given)
+    session.regroup(settings if given is None else replace(settings, fibrillation_s=merged(given)), progress=progress)

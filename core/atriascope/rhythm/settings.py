@@ -1,0 +1,47 @@
+"""Everything that a user can set about the RR analysis."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Literal
+
+from atriascope.errors import AtriascopeError
+
+RHYTHMS = {"all": "All", "af": "Fibrillation", "other": "Outside fibrillation"}
+LIMITS: dict[str, tuple[str, float, float]] = {
+    "sequence_length": ("The sequence length", 2, 1000),
+    "step": ("The step", 1, 1000),
+    "stratum_bpm": ("The width of a stratum, in bpm,", 1, 50),
+    "bar_ms": ("The width of a bar, in ms,", 4, 40),
+    "atrial_hz": ("The atrial frequency, in Hz,", 2, 30),
+    "trend_min": ("The window of the trend, in minutes,", 5, 1440),
+}
+"""What each number is called in a message, and its lowest and highest value."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RhythmSettings:
+    """The histogram defaults are those of Carlson (2005)."""
+
+    from_s: float = 0.0
+    to_s: float | None = None
+    rhythm: Literal["all", "af", "other"] = "all"
+    """The beats that the statistics and histograms take. The AV-node model always takes those in fibrillation."""
+    sequence_length: int = 20
+    step: int = 1
+    """Intervals from the start of one sequence to the start of the next."""
+    stratum_bpm: float = 5.0
+    bar_ms: float = 15.625
+    atrial_hz: float | None = None
+    """The rate of impulses at the AV node; None fits it too."""
+    trend_min: float = 30.0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.from_s < (inf if self.to_s is None else self.to_s):
+            raise AtriascopeError("A time range must start at 0 s or later, and end after it starts.")
+        if self.rhythm not in RHYTHMS:
+            raise AtriascopeError(f"There is no rhythm {self.rhythm!r}. Choose from {', '.join(RHYTHMS)}.")
+        for name, (words, low, high) in LIMITS.items():
+            if (value := getattr(self, name)) is not None and not low <= value <= high:
+                raise AtriascopeError(f"{words} must be from {low} to {high}.")
+        if self.sequence_length % 1 or self.step % 1:
+            raise AtriascopeError("The sequence length and the step must be whole numbers of intervals.")
