@@ -1,20 +1,41 @@
-"""Multi-lead QRS detection."""
+"""Multi-lead QRS detection, in chunks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
-from atriascope.arrays import Floats
-from atriascope.progress import Progress, silent
+from atriascope.arrays import Bools, Floats, Ints
+from atriascope.beats.candidates import block_samples, find_candidates
+from atriascope.beats.choice import choose_beats
+from atriascope.beats.filters import filtered, low_pass
+from atriascope.beats.spikes import pacing_spikes, sharp_corners
+from atriascope.errors import AtriascopeError
+from atriascope.progress import Progress, portion, silent
+from atriascope.recording.baseline import bridge_gaps
+from atriascope.recording.cleaning import bridge_spikes
 from atriascope.recording.recording import Recording
+
+STEP = "Finding beats"
+LEAST_RATE_HZ = 50.0
+WORKING_RATE_HZ = 100.0
+"""Every nth sample is kept, for the largest n that leaves at least this rate."""
+LOW_PASS_HZ, LOW_PASS_REACH_S = 36.0, 0.07
+"""This filter has fallen off by 50 Hz, so it takes out the mains too."""
+PIECE_VALUES, PIECE_OVERLAP_S = 400_000, 0.2
+"""The signal is read at its own rate in pieces that fit the processor's cache."""
+CHUNK_BLOCKS, CHUNK_VALUES = 1200, 2_000_000
+MARGIN_BLOCKS = 60
+"""Further than any measure of a beat reaches, so that chunks give the same beats as one piece."""
 
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """Times from the recording's first sample, sorted."""
+    """Sorted times from the recording's first sample."""
 
     r_ms: Floats
+    """The centre of each QRS."""
     spikes_ms: Floats
 
 
@@ -25,15 +46,66 @@ def detect_beats(
     stop: int | None = None,
     progress: Progress = silent,
 ) -> Detection:
-    """The beats and pacing spikes from sample `start` up to `stop`."""
-    from scipy.ndimage import gaussian_filter1d, maximum_filter1d
-    from scipy.signal import butter, find_peaks, sosfiltfilt
-
+    """The beats and pacing spikes of an uncleaned recording, from sample `start` up to `stop`."""
     fs = recording.fs
-    signal = np.nan_to_num(recording.read(start, stop, leads))
-    band = sosfiltfilt(butter(2, (7, 25), "band", fs=fs, output="sos"), signal)
-    envelope = np.sqrt(gaussian_filter1d((band**2).sum(0), 0.025 * fs))
-    height = np.maximum(0.3 * maximum_filter1d(envelope, int(3 * fs)), 10)
-    peaks = find_peaks(envelope, height=height, distance=0.22 * fs)[0]
-    progress(1, "Finding beats")
-    return Detection((peaks + start) * 1000 / fs, np.empty(0))
+    if fs < LEAST_RATE_HZ:
+        raise AtriascopeError(
+            f"{recording.name} is sampled at {fs:g} Hz, too slowly to show a QRS complex. "
+            f"Check its sampling rate: finding beats needs at least {LEAST_RATE_HZ:g} Hz."
+        )
+    leads = recording.leads if leads is None else leads
+    start, stop = max(start, 0), recording.samples if stop is None else min(stop, recording.samples)
+    if not leads or stop <= start:
+        return Detection(np.empty(0), np.empty(0))
+    step = max(int(fs / WORKING_RATE_HZ), 1)
+    block = block_samples(fs / step)
+    length = step * block * min(CHUNK_BLOCKS, max(CHUNK_VALUES // (block * len(leads)), 2 * MARGIN_BLOCKS))
+    margin = step * block * MARGIN_BLOCKS
+
+    beats, corners, bends = [], [], []
+    for begin in range(start, stop, length):
+        end = min(begin + length, stop)
+        first, last = max(begin - margin, start), min(end + margin, stop)
+        report = portion(progress, (begin - start) / (stop - start), (end - start) / (stop - start))
+        signal, missing, sharp, bend = _reduced(recording, leads, first, last, step, report)
+        found = first + fs * choose_beats(find_candidates(signal, missing, fs / step), (sharp - first) / fs)
+        # Rounding may put a beat on the border into both chunks or neither, so the chunks overlap by a sample.
+        found = found[(found > begin - 1) & (found < end + 1)]
+        beats.append(found)
+        own = (sharp >= begin) & (sharp < end)
+        corners.append(sharp[own])
+        bends.append(bend[own])
+    progress(1, STEP)
+    samples = np.concatenate(beats)
+    r_ms = samples[np.diff(samples, prepend=-np.inf) > 2] * 1000 / fs
+    return Detection(r_ms, pacing_spikes(np.concatenate(corners) * 1000 / fs, np.concatenate(bends), r_ms))
+
+
+def _reduced(
+    recording: Recording, leads: Sequence[str], start: int, stop: int, step: int, progress: Progress
+) -> tuple[Floats, Bools, Ints, Floats]:
+    """Every `step`-th sample, low-passed and without spikes; its gaps; and the spikes' samples and bends."""
+    fs = recording.fs
+    taps = low_pass(LOW_PASS_HZ, LOW_PASS_REACH_S, fs)
+    overlap = step * ceil(PIECE_OVERLAP_S * fs / step)
+    length = max(step * (PIECE_VALUES // (step * len(leads))), 20 * overlap)
+    signal = np.empty((len(leads), ceil((stop - start) / step)), np.float32)
+    missing = np.zeros(signal.shape, bool)
+    corners, bends = [], []
+    for begin in range(start, stop, length):
+        progress((begin - start) / (stop - start), STEP)
+        first, last = max(begin - overlap, start), min(begin + length + overlap, stop)
+        piece, gaps = bridge_gaps(recording.read(first, last, None if leads == recording.leads else leads))
+        sharp, bend = sharp_corners(piece, fs)
+        if len(sharp):
+            piece = piece.copy()
+            bridge_spikes(piece, sharp, fs)
+        own = (first + sharp >= begin) & (first + sharp < begin + length)
+        corners.append(first + sharp[own])
+        bends.append(bend[own])
+        target = slice((begin - start) // step, (begin + length - start) // step)
+        source = slice((begin - first) // step, (begin + length - first) // step)
+        signal[:, target] = filtered(piece, taps, step)[:, source]
+        if gaps is not None:
+            missing[:, target] = gaps[:, ::step][:, source]
+    return signal, missing, np.concatenate(corners), np.concatenate(bends)

@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from atriascope.arrays import Floats
+from atriascope.arrays import Floats, Ints
 from atriascope.recording.baseline import SETTLING_PERIODS, SPREAD_BLOCKS, baseline, block_samples, bridge_gaps
 from atriascope.recording.mains import TRACKING_HZ, hum
 from atriascope.recording.recording import Recording
@@ -21,7 +21,7 @@ TILE_MARGINS = 10
 TILE_VALUES = 2_000_000
 """With many leads, a high rate or a low cut-off, tiles shrink towards this size."""
 KEPT_TILES = 3
-SPIKE_REACH_MS = (4.0, 8.0)
+SPIKE_REACH_MS = (4.0, 14.0)
 """What is bridged before and after a spike's peak: the recorder's filters draw it out, mostly afterwards."""
 SPIKE_REACH_SAMPLES = (3, 4)
 """The same at low rates, where those filters are slower."""
@@ -70,7 +70,7 @@ def cleaned(recording: Recording, baseline_hz: float, mains_hz: float, spikes_ms
     return replace(recording, source=source)
 
 
-def _clean(raw: Floats, fs: float, baseline_hz: float, mains_hz: float, spikes: np.ndarray) -> Floats:
+def _clean(raw: Floats, fs: float, baseline_hz: float, mains_hz: float, spikes: Ints) -> Floats:
     leads, samples = raw.shape
     size = block_samples(fs)
     count = -(-samples // size)
@@ -94,7 +94,7 @@ def _clean(raw: Floats, fs: float, baseline_hz: float, mains_hz: float, spikes: 
     return signal
 
 
-def bridge_spikes(signal: Floats, spikes: np.ndarray, fs: float) -> None:
+def bridge_spikes(signal: Floats, spikes: Ints, fs: float) -> None:
     """Draw a straight line, in place, across each of the spikes that peak at these samples."""
     if not len(spikes):
         return
