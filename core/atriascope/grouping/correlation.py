@@ -128,7 +128,9 @@ class Concordance(Classic):
 
     def _similarity(self, segments: Floats, energies: Floats, templates: Floats) -> Floats:
         products = (segments @ templates.transpose(1, 2, 0)).sum(axis=0)
-        return 2 * products / (energies.sum(axis=0)[:, None] + (templates**2).sum(axis=(1, 2)) + _TINY)
+        own = (templates**2).sum(axis=2).T
+        # A lead that either side lacks is all 0, and is left out of both.
+        return 2 * products / (energies.T @ (own > 0) + (energies.T > 0) @ own + _TINY)
 
     def _fractions(self, curves: Floats, best: Ints) -> Floats:
         return peak_fractions(curves, best)
@@ -165,8 +167,11 @@ def _averaged(windows: Floats, labels: Ints, shifts: Ints, length: int) -> tuple
     labels = np.where(labels == UNGROUPED, UNGROUPED, np.searchsorted(names, labels))
     shifted = sliding_window_view(windows, length, axis=2)
     templates = np.zeros((len(names), windows.shape[1], length), np.float32)
+    counts = np.zeros_like(templates[..., :1])
     for label, size in enumerate(sizes):
         members = np.flatnonzero(labels == label)
         for part in np.array_split(members, size // 4096 + 1):
-            templates[label] += shifted[part, :, shifts[part]].sum(axis=0) / size
-    return labels, templates - templates.mean(axis=2, keepdims=True), sizes
+            segments = shifted[part, :, shifts[part]]
+            templates[label] += segments.sum(axis=0)
+            counts[label, :, 0] += segments.any(axis=2).sum(axis=0)
+    return labels, (templates - templates.mean(axis=2, keepdims=True)) / np.maximum(counts, 1), sizes

@@ -54,9 +54,12 @@ def on_cluster(work: Callable[[Job], Result], jobs: Sequence[Job], address: str)
         futures = {client.submit(work, job, pure=False): job for job in jobs}
         for future in as_completed(futures, loop=client.loop):
             try:
-                yield futures[future], future.result()
+                result = future.result()
             except KilledWorker:
-                yield futures[future], None
+                result = None
+            # Else the scheduler would run the job again if the worker that holds its result is lost.
+            future.release()
+            yield futures[future], result
 
 
 def _until_broken(
