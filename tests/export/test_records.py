@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from atriascope.export.records import group_records
+from atriascope.api.export import group_records
 
 
 def test_records_hold_the_marks_and_the_simulated_shapes(switching, switching_truth):

@@ -4,7 +4,7 @@ import pytest
 from pypdf import PdfReader
 
 import atriascope
-from atriascope.export.exporting import export
+from atriascope.api.export import export
 from atriascope.export.page import Box, page
 from atriascope.simulate.sinus import sinus
 

@@ -74,7 +74,7 @@ def settings_text(analysis: Analysis) -> str:
         chosen.from_s and f"from {chosen.from_s:g} s",
         chosen.to_s and f"up to {chosen.to_s:g} s",
         chosen.exclude_s and f"{counted(len(chosen.exclude_s), 'time range')} excluded",
-        analysis.fibrillation_s and f"{counted(len(analysis.fibrillation_s), 'AF episode')} skipped",
+        analysis.fibrillation_s and counted(len(analysis.fibrillation_s), "AF episode"),
         chosen.repairs and f"repairs to {', '.join(repair.lead for repair in chosen.repairs)}",
     ]
     return "; ".join(str(part) for part in parts if part) + "."

@@ -57,7 +57,7 @@ def draw_average(page: Page, box: Box, analysis: Analysis, group: PGroup, frame:
         for label, _, point in (landmark for landmark in landmarks if landmark[1] == lead):
             at = (marks.onset_ms + point.location_ms, point.amplitude_uv)
             axes.plot(*at, "o", color=INK, markersize=2)
-            side = {"Zzero": "right", "Peak 1": "right", "Peak 2": "left"}.get(label, "center")
+            side = {"Zzero": "right", "Peak 1": "right", "Peak 2": "left", "Nadir": "right"}.get(label, "center")
             offset = (0, -7 if label in ("Zmin", "Nadir") else 3)
             axes.annotate(label, at, offset, textcoords="offset points", size=5.5, ha=side)
         # Ticks keep clear of the edges, where they would meet those of the next lead.
