@@ -9,6 +9,7 @@ import numpy as np
 from atriascope.arrays import Floats
 from atriascope.errors import AtriascopeError
 from atriascope.formats.units import microvolts_per
+from atriascope.recording.names import STANDARD_LEADS, standard_name
 from atriascope.recording.recording import Source
 
 Frames = Callable[[int, int], Sequence[Floats] | Floats]
@@ -20,6 +21,7 @@ _OTHER_SIGNAL = re.compile(
     r"(?:fp|af|f|fc|t|c|cp|p|po|o)[z\d]\d?\s*[-:]\s*(?:[amo][12z]|ref|[cp]z))(?![a-z])",
     re.IGNORECASE,
 )
+_SCALP = re.compile(r"eeg|fp[12z]|[fcp]z|o[12]\b", re.IGNORECASE)
 _HEART = re.compile("e[ck]g", re.IGNORECASE)
 
 
@@ -35,6 +37,9 @@ def cardiac_channels(path: Path, names: Sequence[str], units: Sequence[str]) -> 
         for number, (name, unit) in enumerate(zip(names, units, strict=True))
         if microvolts_per(unit) and not is_other_signal(name)
     ]
+    # In a sleep study the ECG is labelled as such, and the EEG electrodes have names of every kind.
+    if any(_HEART.search(names[number]) for number in kept) and any(map(_SCALP.match, names)):
+        kept = [n for n in kept if _HEART.search(names[n]) or standard_name(names[n]) in STANDARD_LEADS]
     others = [f"{name} ({units[number] or 'no unit'})" for number, name in enumerate(names) if number not in kept]
     listed = ", ".join(others[:12]) + (f" and {len(others) - 12} more" if len(others) > 12 else "")
     if not kept:

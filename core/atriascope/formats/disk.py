@@ -1,11 +1,16 @@
 """Reading pieces of a file without holding it open, and the words for a file that is not as it should be."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from atriascope.arrays import Floats, Ints
 from atriascope.errors import AtriascopeError
+
+_BLOCK_VALUES = 65_536
+"""Transposing is several times faster in pieces that fit the processor's cache."""
 
 
 def read_bytes(path: Path, offset: int, count: int) -> NDArray[np.uint8]:
@@ -50,3 +55,20 @@ def int24(raw: NDArray[np.uint8]) -> NDArray[np.int32]:
     wide = np.zeros((*raw.shape[:-1], raw.shape[-1] // 3, 4), np.uint8)
     wide[..., 1:] = raw.reshape(*raw.shape[:-1], -1, 3)
     return wide.view("<i4")[..., 0] >> 8
+
+
+def scale_into(uv: Floats, stored: Ints, baselines: Sequence[int], steps_uv: Sequence[float], invalid: int) -> None:
+    """Fill `uv` (leads, samples) from integers shaped (samples, leads), whose lowest value marks a gap."""
+    is_wide = stored.itemsize > 2
+    baseline = np.array(baselines, np.float64 if is_wide else np.float32)[:, None]
+    step_uv = np.array(steps_uv, np.float32)[:, None]
+    length = max(_BLOCK_VALUES // len(uv), 1)
+    for at in range(0, len(stored), length):
+        block, out = stored[at : at + length].T, uv[:, at : at + length]
+        # Wide integers lose digits in float32, so their baseline comes off first.
+        out[...] = block - baseline if is_wide else block
+        if not is_wide and any(baselines):
+            out -= baseline
+        out *= step_uv
+        if block.min() == invalid:
+            out[block == invalid] = np.nan

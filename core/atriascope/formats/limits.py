@@ -44,10 +44,10 @@ def check_length(path: Path, samples: int, fs: float) -> None:
         )
 
 
-def check_fits_memory(path: Path, values: int) -> None:
-    if values > MAX_VALUES_IN_MEMORY:
+def check_fits_memory(path: Path, values: int, limit: int = MAX_VALUES_IN_MEMORY) -> None:
+    if values > limit:
         raise AtriascopeError(
-            f"{path.name} declares more than {MAX_VALUES_IN_MEMORY:,} values, the limit for a format that is read "
+            f"{path.name} declares more than {limit:,} values, the limit for a format that is read "
             "whole. Split it, or export it as WFDB or EDF."
         )
 

@@ -3,7 +3,6 @@
 We parse them ourselves: importing `wfdb` takes longer than analysing a short record.
 """
 
-import math
 import re
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,6 +11,7 @@ from pathlib import Path
 from atriascope.formats import limits
 from atriascope.formats.decoding import decode
 from atriascope.formats.disk import damaged
+from atriascope.formats.fields import moment, number
 
 _DEFAULT_HZ = 250.0
 _DEFAULT_GAIN = 200.0
@@ -68,7 +68,7 @@ def read_header(path: Path) -> Header:
     if len(lines) <= count:
         kind = "segments" if record[1] else "signals"
         raise damaged(path, f"it declares {count} {kind} and describes {len(lines) - 1}")
-    frame_hz = _number(path, record[3], "sampling rate") if record[3] else _DEFAULT_HZ
+    frame_hz = number(path, record[3], "sampling rate") if record[3] else _DEFAULT_HZ
     if frame_hz <= 0:
         raise damaged(path, f"its sampling rate is {frame_hz:g}")
     described = lines[1 : count + 1]
@@ -99,7 +99,7 @@ def _signal(path: Path, line: str) -> Signal:
         max(int(layout[2] or 1), 1),
         int(layout[3] or 0),
         int(layout[4] or 0),
-        _number(path, gain[1], "gain") or _DEFAULT_GAIN,
+        number(path, gain[1], "gain") or _DEFAULT_GAIN,
         int(gain[2] or (fields[3] if numbers > 1 else 0)),
         gain[3] or "mV",
         " ".join(fields[2 + numbers :]),
@@ -120,20 +120,5 @@ def _beside(path: Path, name: str) -> str:
     return base
 
 
-def _number(path: Path, text: str, what: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not (value == 0 or 1e-15 < abs(value) < 1e15):
-        raise damaged(path, f"its {what} is '{text[:30]}'")
-    return value
-
-
 def _start_time(text: str) -> datetime | None:
-    for layout in ("%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y"):
-        try:
-            return datetime.strptime(" ".join(text.split()), layout)
-        except ValueError:
-            continue
-    return None
+    return moment(" ".join(text.split()), "%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y")

@@ -15,7 +15,7 @@ from atriascope.arrays import Floats, Ints
 from atriascope.errors import AtriascopeError
 from atriascope.formats import limits
 from atriascope.formats.channels import Frames, cardiac_channels, framed_source, joined_source, rate_warnings
-from atriascope.formats.disk import cut_short, damaged, int24, read_bytes
+from atriascope.formats.disk import cut_short, damaged, int24, read_bytes, scale_into
 from atriascope.formats.units import microvolts_per
 from atriascope.formats.wfdb_header import Header, Signal, read_header
 from atriascope.recording.names import standard_names
@@ -26,8 +26,6 @@ _BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12}
 """The formats that we decode. In each, the lowest value marks an invalid sample."""
 _COMPRESSED = (508, 516, 524)
 _NULL = "~"
-_BLOCK_VALUES = 65_536
-"""Transposing is several times faster in pieces that fit the processor's cache."""
 
 
 def read_wfdb(path: Path) -> Recording:
@@ -199,18 +197,7 @@ def _plain_frames(files: Sequence[_SignalFile], first: int, last: int) -> Floats
             stored = stored[:, file.wanted]
         is_run = file.rows == list(range(file.rows[0], file.rows[-1] + 1))
         target = uv[file.rows[0] : file.rows[-1] + 1] if is_run else np.empty((len(signals), last - first), np.float32)
-        exact = np.float32 if stored.itemsize <= 2 else np.float64
-        baseline = np.array([[signal.baseline] for signal in signals], exact)
-        step_uv = np.array([[_step_uv(signal)] for signal in signals], np.float32)
-        length = max(_BLOCK_VALUES // len(signals), 1)
-        for at in range(0, last - first, length):
-            block, out = stored[at : at + length].T, target[:, at : at + length]
-            out[...] = block - baseline if exact is np.float64 else block
-            if exact is np.float32 and baseline.any():
-                out -= baseline
-            out *= step_uv
-            if block.min() == _invalid(signals[0]):
-                out[block == _invalid(signals[0])] = np.nan
+        scale_into(target, stored, [s.baseline for s in signals], [_step_uv(s) for s in signals], _invalid(signals[0]))
         if not is_run:
             uv[file.rows] = target
     return uv

@@ -1,0 +1,90 @@
+"""HL7 version 3 annotated ECG (aECG), the format of drug trials."""
+
+from datetime import datetime
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from atriascope.arrays import Floats
+from atriascope.errors import AtriascopeError
+from atriascope.formats import limits
+from atriascope.formats.disk import damaged
+from atriascope.formats.fields import moment, number, positive, stated, unit_uv
+from atriascope.formats.resting import resting_recording
+from atriascope.formats.units import seconds_per
+from atriascope.formats.xml_tree import attribute_at, read_xml, text_at
+from atriascope.recording.recording import Recording
+
+
+def read_aecg(path: Path) -> Recording:
+    """The first rhythm series. Leads that were recorded in turns keep their places in time."""
+    root = read_xml(path)
+    series = [each for each in root.iter("series") if attribute_at(each, "code", "code").upper() in ("RHYTHM", "")]
+    sets = series[0].findall("component/sequenceset") if series else []
+    if not sets:
+        raise AtriascopeError(f"{path.name} has no rhythm series. Export it again, with the rhythm waveforms.")
+    start = _timestamp(attribute_at(series[0], "effectivetime/low", "value"))
+    start = start or _timestamp(attribute_at(root, "effectivetime/center", "value"))
+    parts: dict[str, list[tuple[int, Floats]]] = {}
+    rates = set()
+    for sequence_set in sets:
+        values = [(attribute_at(each, "code", "code"), each) for each in sequence_set.findall("component/sequence")]
+        clock = next((each for code, each in values if code.upper().startswith("TIME_")), None)
+        if clock is None:
+            raise damaged(path, "a set of leads has no time sequence")
+        fs = float(f"{1 / positive(path, repr(_seconds(path, clock, 'increment')), 'sample interval'):.9g}")
+        rates.add(fs)
+        if (begun := _timestamp(attribute_at(clock, "value/head", "value"))) is not None:
+            start = start or begun
+            offset_s = (begun - start).total_seconds()
+        else:
+            offset_s = _seconds(path, clock, "head") if len(sets) > 1 else 0.0
+        for code, sequence in values:
+            if sequence is not clock and sequence.find("value/digits") is not None:
+                parts.setdefault(code, []).append((round(offset_s * fs), _microvolts(path, sequence)))
+    if len(rates) > 1:
+        raise AtriascopeError(f"The leads of {path.name} differ in sampling rate. Export them at one rate.")
+    name = root.find(".//subjectdemographicperson/name")
+    identifiers = {
+        "name": "" if name is None else " ".join(name.itertext()),
+        "id": attribute_at(root, ".//trialsubject/id", "extension"),
+        "birth date": attribute_at(root, ".//birthtime", "value"),
+        "sex": attribute_at(root, ".//administrativegendercode", "code"),
+    }
+    leads = [(code.removeprefix("MDC_ECG_LEAD_"), *_joined(path, pieces, len(parts))) for code, pieces in parts.items()]
+    warnings = [f"The file has {len(series)} rhythm series. The first was read."] if len(series) > 1 else []
+    return resting_recording(path, rates.pop(), leads, start, stated(identifiers), warnings)
+
+
+def _seconds(path: Path, clock: Element, field: str) -> float:
+    if (scale := seconds_per(attribute_at(clock, f"value/{field}", "unit") or "s")) is None:
+        raise damaged(path, "its unit of time is unknown")
+    return scale * number(path, attribute_at(clock, f"value/{field}", "value"), f"time {field}")
+
+
+def _microvolts(path: Path, sequence: Element) -> Floats:
+    unit = attribute_at(sequence, "value/scale", "unit")
+    step_uv = number(path, attribute_at(sequence, "value/scale", "value"), "scale") * unit_uv(path, unit)
+    origin_uv = number(path, attribute_at(sequence, "value/origin", "value") or "0", "origin")
+    origin_uv *= unit_uv(path, attribute_at(sequence, "value/origin", "unit") or unit)
+    try:
+        digits = np.array(text_at(sequence, "value/digits").split(), np.float64)
+    except ValueError as error:
+        raise damaged(path, f"a lead's digits are not all numbers ({str(error)[:80]})") from error
+    return origin_uv + step_uv * np.clip(digits, -1e99, 1e99)
+
+
+def _joined(path: Path, pieces: list[tuple[int, Floats]], leads: int) -> tuple[int, Floats]:
+    first = min(at for at, _ in pieces)
+    samples = max(at + len(uv) for at, uv in pieces) - first
+    limits.check_fits_memory(path, samples * leads)
+    joined = np.full(samples, np.nan)
+    for at, uv in pieces:
+        joined[at - first :][: len(uv)] = uv
+    return first, joined
+
+
+def _timestamp(text: str) -> datetime | None:
+    local = text.split("+")[0].split("-")[0]
+    return moment(local, "%Y%m%d%H%M%S.%f", "%Y%m%d%H%M%S") if local[:14].isdigit() and len(local) >= 14 else None

@@ -1,0 +1,96 @@
+"""DICOM waveforms (PS3.3, C.10.9), through pydicom."""
+
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+from atriascope.errors import AtriascopeError
+from atriascope.formats import limits
+from atriascope.formats.channels import cardiac_channels
+from atriascope.formats.disk import damaged
+from atriascope.formats.fields import moment, number, positive, stated, unit_uv
+from atriascope.formats.resting import resting_recording
+from atriascope.formats.scp import LEAD_CODES
+from atriascope.recording.recording import Recording
+
+_NOT_RHYTHM = re.compile("median|average|representative|template", re.IGNORECASE)
+_IDENTIFIERS = {"name": "PatientName", "id": "PatientID", "birth date": "PatientBirthDate", "sex": "PatientSex"}
+
+
+def read_dicom(path: Path) -> Recording:
+    """The longest multiplex group in volts that is not a median beat."""
+    limits.check_bytes(path, limits.MAX_FILE_BYTES, "DICOM")
+    import pydicom
+
+    try:
+        with warnings.catch_warnings():
+            # pydicom remarks on every field that bends the standard, and reads it all the same.
+            warnings.simplefilter("ignore")
+            return _read(path, pydicom.dcmread(path))
+    except (AtriascopeError, PermissionError):
+        raise
+    except Exception as error:  # pydicom parses on access, and raises whatever it runs into.
+        raise damaged(path, f"it is not valid DICOM ({str(error)[:120]})") from error
+
+
+def holds_waveforms(head: bytes) -> bool:
+    """Whether the start of a DICOM file names one of the ECG, haemodynamic or electrophysiology storage classes."""
+    return bool(re.search(rb"1\.2\.840\.10008\.5\.1\.4\.1\.1\.9\.[123]\.", head))
+
+
+def _read(path: Path, dataset: Any) -> Recording:
+    from pydicom.waveforms.numpy_handler import multiplex_array
+
+    groups = list(dataset.get("WaveformSequence") or [])
+    rhythms = [group for group in groups if not _NOT_RHYTHM.search(str(group.get("MultiplexGroupLabel", "")))]
+    if not rhythms:
+        what = "only a median beat" if groups else "no waveform: it may be a picture or a PDF of an ECG"
+        raise AtriascopeError(f"{path.name} holds {what}. Export the rhythm strip as a DICOM waveform.")
+    group = max(rhythms, key=_rank)
+    channels = list(group.ChannelDefinitionSequence)
+    samples, fs = int(group.NumberOfWaveformSamples), positive(path, str(group.SamplingFrequency), "sampling rate")
+    limits.check_channels(path, int(group.NumberOfWaveformChannels))
+    limits.check_length(path, samples, fs)
+    limits.check_fits_memory(path, samples * len(channels))
+    if group.WaveformSampleInterpretation in ("MB", "AB"):
+        raise AtriascopeError(f"{path.name} holds companded audio samples. Export the ECG as a DICOM waveform.")
+    names, units = [_name(channel) for channel in channels], [_unit(channel) for channel in channels]
+    kept, notes = cardiac_channels(path, names, units)
+    index = next(index for index, other in enumerate(groups) if other is group)
+    stored = multiplex_array(dataset, index, as_raw=True)
+    padding = group.get("WaveformPaddingValue")
+    leads = []
+    for column in kept:
+        channel = channels[column]
+        step = number(path, str(channel.get("ChannelSensitivity") or ""), "channel sensitivity")
+        step *= number(path, str(channel.get("ChannelSensitivityCorrectionFactor") or 1), "correction factor")
+        baseline = number(path, str(channel.get("ChannelBaseline") or 0), "channel baseline")
+        uv = (stored[:, column] * step + baseline) * unit_uv(path, units[column])
+        # A padding value of 0 cannot be told from the signal.
+        if isinstance(padding, bytes) and any(padding[: stored.itemsize]):
+            gap = int.from_bytes(padding[: stored.itemsize], "little", signed=stored.dtype.kind == "i")
+            uv[stored[:, column] == gap] = float("nan")
+        leads.append((names[column], 0, uv))
+    if others := sum(other is not group and other.get("WaveformOriginality") != "DERIVED" for other in rhythms):
+        notes.append(f"The file has {others + 1} groups of waveforms. The longest ECG was read.")
+    start = moment(str(dataset.get("AcquisitionDateTime", ""))[:14], "%Y%m%d%H%M%S")
+    identifiers = {key: str(dataset.get(field) or "").replace("^", " ") for key, field in _IDENTIFIERS.items()}
+    return resting_recording(path, fs, leads, start, stated(identifiers), notes)
+
+
+def _rank(group: Any) -> tuple[bool, float, int]:
+    in_volts = sum(_unit(channel).upper().endswith("V") for channel in group.ChannelDefinitionSequence)
+    return in_volts > 0, int(group.NumberOfWaveformSamples) / float(group.SamplingFrequency), in_volts
+
+
+def _name(channel: Any) -> str:
+    source = (channel.get("ChannelSourceSequence") or [{}])[0]
+    code = re.fullmatch(r"(?:5\.6\.3-9-|2:)(\d+)", str(source.get("CodeValue", "")))
+    if code and int(code[1]) in LEAD_CODES:
+        return LEAD_CODES[int(code[1])]
+    return str(channel.get("ChannelLabel") or re.sub(r"\s*\(.*\)$", "", str(source.get("CodeMeaning", ""))))
+
+
+def _unit(channel: Any) -> str:
+    return str((channel.get("ChannelSensitivityUnitsSequence") or [{}])[0].get("CodeValue", ""))

@@ -1,0 +1,46 @@
+"""GE MUSE XML exports."""
+
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from atriascope.errors import AtriascopeError
+from atriascope.formats.disk import damaged
+from atriascope.formats.fields import from_base64, moment, number, positive, stated, unit_uv
+from atriascope.formats.resting import resting_recording
+from atriascope.formats.xml_tree import read_xml, text_at
+from atriascope.recording.recording import Recording
+
+_GAP = -32768
+
+
+def read_muse(path: Path) -> Recording:
+    """The rhythm strip, not the median beat. MUSE stores I, II and V1 to V6; the other limb leads are derived."""
+    root = read_xml(path)
+    rhythm = next((each for each in root.iter("waveform") if text_at(each, "waveformtype").lower() == "rhythm"), None)
+    if rhythm is None:
+        raise AtriascopeError(f"{path.name} has no rhythm strip. Export it from MUSE again, with the waveforms.")
+    exponent = number(path, text_at(rhythm, "sampleexponent") or "0", "sample exponent")
+    fs = positive(path, text_at(rhythm, "samplebase"), "sampling rate") * 10 ** min(exponent, 9)
+    leads, corrupt = [], []
+    for lead in rhythm.iter("leaddata"):
+        name, raw = text_at(lead, "leadid"), from_base64(path, text_at(lead, "waveformdata"))
+        if text_at(lead, "leadsamplesize") not in ("", "2") or len(raw) % 2:
+            raise damaged(path, f"lead {name} does not consist of 16-bit samples")
+        if text_at(lead, "leaddatacrc32") not in ("", "0", str(zlib.crc32(raw))):
+            corrupt.append(name)
+        step_uv = positive(path, text_at(lead, "leadamplitudeunitsperbit"), "amplitude per bit")
+        step_uv *= unit_uv(path, text_at(lead, "leadamplitudeunits") or "uV")
+        stored = np.frombuffer(raw, "<i2")
+        leads.append((name, 0, np.where(stored == _GAP, np.nan, stored * step_uv)))
+    identifiers = {
+        "name": f"{text_at(root, './/patientfirstname')} {text_at(root, './/patientlastname')}",
+        "id": text_at(root, ".//patientid"),
+        "birth date": text_at(root, ".//dateofbirth"),
+        "age": text_at(root, ".//patientage"),
+        "sex": text_at(root, ".//gender"),
+    }
+    start = moment(f"{text_at(root, './/acquisitiondate')} {text_at(root, './/acquisitiontime')}", "%m-%d-%Y %H:%M:%S")
+    warnings = [f"The checksum of {', '.join(corrupt)} is wrong, so the samples may be damaged."] if corrupt else []
+    return resting_recording(path, fs, leads, start, stated(identifiers), warnings)
