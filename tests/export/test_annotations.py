@@ -8,9 +8,6 @@ from atriascope.export.exporting import export
 from atriascope.pipeline.result import BEAT_CODES
 from atriascope.simulate.sinus import sinus
 
-# wfdb calls pandas in ways that pandas has deprecated.
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:wfdb", "ignore:The inplace keyword")
-
 
 def read_back(session, folder):
     import wfdb
