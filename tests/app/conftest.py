@@ -32,7 +32,7 @@ def window(qapp, qtbot, home):
 def demo_file(tmp_path_factory):
     """A saved session of 60 s in 15 leads, whose P wave switches between three shapes."""
     import atriascope
-    from atriascope.leads.catalogue import ORTHOGONAL_LEADS, STANDARD_LEADS
+    from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS
     from atriascope.simulate.sinus import sinus
 
     shapes = ["type2"] * 22 + ["type3"] * 18 + ["ventricular"] + ["type2"] * 8 + ["ectopic"] * 9 + ["type2"] * 12

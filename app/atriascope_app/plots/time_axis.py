@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 import pyqtgraph as pg
+from PySide6.QtCore import QRectF
 
 _DAY_S = 86400
 _STEPS_S = (
@@ -44,12 +45,17 @@ class Axis(pg.AxisItem):
         self.setLabel(html.escape(text))
         self.showLabel(bool(text))
 
+    def boundingRect(self) -> QRectF:
+        # Labels that stick out of this are hidden. Let the first and the last reach into the plot's margins.
+        area = super().boundingRect()
+        return area.adjusted(-30, 0, 8, 0) if self.orientation == "bottom" else area
+
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
         if self._tickSpacing is not None:
             return self._tickSpacing
         if not 0 < (span := abs(high - low)) < math.inf:
             return []
-        room = 26 if self.orientation in ("left", "right") else 52
+        room = 21 if self.orientation in ("left", "right") else 46
         least = span / min(max(size / room, 2.5), max(size / (2 * room), 6))
         power = 10 ** math.floor(math.log10(least))
         return [(next(power * step for step in (1, 2, 5, 10) if power * step >= least), 0)]

@@ -46,6 +46,12 @@ class Dialog(QDialog):
         self.problem.setVisible(bool(text))
 
 
+def tell(parent: QWidget, text: str) -> None:
+    """Show a message without waiting, unless that very one is on show."""
+    if not any(box.isVisible() and box.text() == text for box in parent.findChildren(QMessageBox)):
+        ask(parent, text, ["OK"])
+
+
 def ask(parent: QWidget, text: str, answers: Sequence[str], then: Callable[[str], object] | None = None) -> None:
     """Show `text` without waiting. The first answer is the default, and Escape gives the last."""
     box = _box(parent, text, answers)

@@ -70,6 +70,11 @@ class Jobs(QObject):
         return any(job.running for job in self._jobs)
 
     @property
+    def unfinished(self) -> str:
+        """The title of work that does not belong to the open session, such as an export, if there is any."""
+        return next((job.title for job in self._jobs if job.running and job.keep and not job.quiet), "")
+
+    @property
     def shown(self) -> Job | None:
         """The job whose progress is on show: the latest."""
         since_s = time.monotonic() - _SHOW_AFTER_S

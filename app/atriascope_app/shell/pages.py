@@ -34,7 +34,7 @@ TABS = {
 
 def installed(name: str) -> bool:
     try:
-        return find_spec(f"atriascope_app.workspaces.{name}.workspace") is not None
+        return _module(name) in sys.modules or find_spec(_module(name)) is not None
     except ImportError:
         return False
 
@@ -68,6 +68,9 @@ class Pages(QStackedWidget):
     def choose(self, name: str) -> None:
         self.name = name
         self._update()
+        self.take_focus()
+
+    def take_focus(self) -> None:
         if self.workspace and not self.workspace.isAncestorOf(self.window().focusWidget()):
             (self.workspace.focusWidget() or self.workspace).setFocus()
 
@@ -117,8 +120,11 @@ class Pages(QStackedWidget):
         if (session is None and TABS[name].needs_session) or not installed(name):
             return self._welcome
         if name not in self._built:
-            module = import_module(f"atriascope_app.workspaces.{name}.workspace")
-            kind = next(kind for kind in _workspace_kinds(Workspace) if kind.__module__ == module.__name__)
+            module = import_module(_module(name))
+            own = (
+                item for item in vars(module).values() if isinstance(item, type) and item.__module__ == _module(name)
+            )
+            kind = next(item for item in own if issubclass(item, Workspace))
             self._built[name] = kind(self._host)
             self._built[name].menu.setTitle(TABS[name].title)
             self.addWidget(self._built[name])
@@ -128,5 +134,5 @@ class Pages(QStackedWidget):
         return self._built[name]
 
 
-def _workspace_kinds(base: type[Workspace]) -> list[type[Workspace]]:
-    return [kind for child in base.__subclasses__() for kind in (*_workspace_kinds(child), child)]
+def _module(name: str) -> str:
+    return f"atriascope_app.workspaces.{name}.workspace"

@@ -1,61 +1,89 @@
-"""The main window."""
+"""The main window: it holds the parts together, and is the workspaces' `Host`."""
 
 from __future__ import annotations
 
+import getpass
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtGui import QAction, QCloseEvent
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from atriascope.errors import AtriascopeError
 from atriascope.progress import Cancelled, Progress
-from atriascope_app.shell import dialogs
+from atriascope_app.shell import dialogs, preferences
+from atriascope_app.shell.commands import Commands
+from atriascope_app.shell.document import Document
+from atriascope_app.shell.history import HistoryPanel
 from atriascope_app.shell.jobs import Job, Jobs
-from atriascope_app.shell.pages import TABS, Pages
-from atriascope_app.widgets import theme
-from atriascope_app.widgets.actions import make_action
-from atriascope_app.widgets.parts import GAP, Empty
+from atriascope_app.shell.notices import NoticeBar
+from atriascope_app.shell.opening import Opener
+from atriascope_app.shell.pages import Pages
+from atriascope_app.shell.status import StatusBar
+from atriascope_app.shell.welcome import Welcome
+from atriascope_app.shell.worklist import WorklistPanel
+from atriascope_app.widgets import icons, theme
+from atriascope_app.widgets.form import Text
+from atriascope_app.widgets.parts import GAP, columns, rows
 
 if TYPE_CHECKING:
     from atriascope.pipeline.settings import Settings
+    from atriascope.session.edits import Regroup
     from atriascope.session.session import Session
+
+_STATUS_MS = 8000
+_PANEL_WIDTH = 250
 
 
 class MainWindow(QMainWindow):
-    """The `Host` of the workspaces."""
+    """`Host` documents the methods that workspaces call."""
 
     def __init__(self) -> None:
         super().__init__()
-        theme.choose("system")
-        self.session: Session | None = None
-        self.reader = "Reader A"
+        theme.choose(preferences.get("theme", "system"))
+        self.setWindowIcon(QIcon(icons.picture("logo", 128)))
+        self.setAcceptDrops(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._reader = preferences.get("reader", "")
         self.jobs = Jobs(self)
-        self.pages = Pages(self, Empty("Atriascope"))
-        self.pages.setContentsMargins(GAP, GAP, GAP, GAP)
-        self.setCentralWidget(self.pages)
-        self._menu: QAction | None = None
-        self.pages.switched.connect(self._switched)
-        edit, bar = self.menuBar().addMenu("Edit"), self.addToolBar("Main")
-        edit.addAction(make_action(self, "Undo", "Ctrl+Z", "", lambda: self.session.undo(), self.show_error))
-        edit.addAction(make_action(self, "Redo", "Ctrl+Shift+Z", "", lambda: self.session.redo(), self.show_error))
-        self._exports = self.menuBar().addMenu("Export")
-        for number, (name, tab) in enumerate(TABS.items(), 1):
-            bar.addAction(
-                make_action(self, tab.title, f"Ctrl+{number}", tab.tip, lambda n=name: self.go_to(n), self.show_error)
-            )
-        self.statusBar()
-        self.resize(1366, 740)
+        self.document = Document(self)
+        self.opener = Opener(self)
+        self.pages = Pages(self, Welcome(self))
+        self.document.replaced.connect(self.pages.session_replaced)
+        self.document.edited.connect(self.pages.invalidate)
+        self.history, self.worklist, self.notice = HistoryPanel(self), WorklistPanel(self), NoticeBar(self)
 
-    def _switched(self) -> None:
-        if self._menu:
-            self.menuBar().removeAction(self._menu)
-        self._exports.clear()
-        if workspace := self.pages.workspace:
-            self._menu = self.menuBar().addMenu(workspace.menu)
-            self._exports.addActions(workspace.exports)
+        self._panels = rows(self.worklist, self.history)
+        self._panels.setMinimumWidth(_PANEL_WIDTH - 40)
+        self._body = columns(self.pages, self._panels, stretch=(1, 0))
+        self._body.setContentsMargins(GAP, GAP, GAP, GAP)
+        for hidden in (self.history, self.worklist, self._panels):
+            hidden.hide()
+        self.setCentralWidget(QWidget())
+        layout = QVBoxLayout(self.centralWidget())
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.notice)
+        layout.addWidget(self._body, 1)
+
+        self.status_bar = StatusBar(self)
+        self.setStatusBar(self.status_bar)
+        self.commands = Commands(self)
+        for changed in (self.document.replaced, self.document.edited, self.document.saved):
+            changed.connect(self._show_title)
+        self.document.replaced.connect(self.pages.take_focus)
+        self._show_title()
+
+    @property
+    def session(self) -> Session | None:
+        return self.document.session
+
+    @property
+    def reader(self) -> str:
+        return self.session.reader if self.session else self._reader or _login_name()
 
     def run(
         self,
@@ -79,11 +107,13 @@ class MainWindow(QMainWindow):
         assert session is not None
         before = session.analysis
 
-        def apply(change: Any) -> None:
+        def apply(change: Regroup) -> None:
             if session.analysis is not before:
+                # The result was planned without the edits made meanwhile, and would wipe them out.
                 self.regroup(settings, qrs_groups, done)
                 return
             session.apply(change)
+            self.status(change.text)
             if done:
                 done()
 
@@ -94,13 +124,15 @@ class MainWindow(QMainWindow):
         self.run("Regrouping", lambda progress: session.plan_regroup(settings, qrs_groups, progress), apply, failed)
 
     def show_error(self, error: BaseException | str) -> None:
-        if isinstance(error, str | AtriascopeError):
-            dialogs.ask(self, str(error), ["OK"])
-        elif not isinstance(error, Cancelled):
+        if isinstance(error, Cancelled):
+            self.status("Cancelled.")
+        elif isinstance(error, str | AtriascopeError):
+            dialogs.tell(self, str(error))
+        else:
             sys.excepthook(type(error), error, error.__traceback__)
 
     def status(self, text: str) -> None:
-        self.statusBar().showMessage(text, 8000)
+        self.status_bar.showMessage(text, _STATUS_MS)
 
     def confirm(self, question: str, verb: str) -> bool:
         return dialogs.confirm(self, question, verb)
@@ -118,29 +150,108 @@ class MainWindow(QMainWindow):
         return dialogs.folder(self, title)
 
     def open_file(self, path: Path) -> None:
-        import atriascope
-
-        self.run("Opening", lambda progress: atriascope.open(path), self.open_session)
+        self.opener.open_path(Path(path))
 
     def open_session(self, session: Session) -> None:
-        self.jobs.cancel_all()
-        self.session = session
-        session.subscribe(self.pages.invalidate)
-        self.pages.session_replaced()
+        self.document.leave(lambda: self.document.replace(session))
 
     def go_to(self, workspace: str, time_s: float | None = None) -> None:
         self.pages.choose(workspace)
+        self.commands.refresh()
         if time_s is not None and self.pages.workspace:
             self.pages.workspace.go_to_time(time_s)
 
     def next_record(self) -> bool:
-        return False
+        return self.worklist.next_waiting()
 
     def edit_recording(self) -> None:
-        pass
+        from atriascope_app.shell.repairs_dialog import RepairsDialog
+
+        if session := self.session:
+            RepairsDialog(self, session.recording, session.analysis.settings, self.regroup).open()
+
+    def ask_reader(self) -> None:
+        dialog = dialogs.Dialog(self, "Reader's name", "Your edits and marks carry this name from now on.", "Use")
+        name = Text()
+        name.set(self.reader)
+        name.selectAll()
+        dialog.body.addWidget(name)
+        dialog.accepted.connect(lambda: self._set_reader(name.get()))
+        dialog.resize(420, 0)
+        dialog.open()
+        name.setFocus()
+
+    def show_panel(self, panel: QWidget, shown: bool | None = None) -> None:
+        """Show or hide the history or the worklist; by default, toggle it."""
+        was_hidden = self._panels.isHidden()
+        panel.setVisible(panel.isHidden() if shown is None else shown)
+        self._panels.setVisible(not (self.history.isHidden() and self.worklist.isHidden()))
+        if was_hidden:
+            self._body.setSizes([self._body.width() - _PANEL_WIDTH - 3 * GAP, _PANEL_WIDTH])
+        self.commands.refresh()
+
+    def show_as_last_time(self) -> None:
+        """At first, that is maximised."""
+        self.resize(1366, 740)
+        if self.restoreGeometry(QByteArray.fromBase64(preferences.get("geometry", "").encode())):
+            self.show()
+        else:
+            self.showMaximized()
 
     def close_unasked(self) -> None:
-        self.close()
+        """Close, and give up any unsaved work."""
+        self.jobs.stop()
+        self.document.release()
+        self.hide()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.jobs.stop()
+        if not self.document.safe_to_leave:
+            event.ignore()
+            # Qt ignores a close that comes from within another.
+            self.document.leave(lambda: QTimer.singleShot(0, self, self.close))
+        elif (title := self.jobs.unfinished) and not self.confirm(f"{title} is not finished. Quit anyway?", "Quit"):
+            event.ignore()
+        else:
+            preferences.put("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+            self.close_unasked()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_paths(event.mimeData()):
+            # A move would let a file manager delete the original.
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if paths := _dropped_paths(event.mimeData()):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            # The files of a WFDB record are often dropped together.
+            self.open_file(next((path for path in paths if path.suffix.lower() == ".hea"), paths[0]))
+            if len({path.stem for path in paths}) > 1:
+                self.status("A window holds one recording, so only the first of these files is opened.")
+
+    def _set_reader(self, name: str) -> None:
+        self._reader = name
+        preferences.put("reader", name)
+        if self.session:
+            self.session.reader = name or _login_name()
+        self.status_bar.refresh()
+        self.pages.invalidate()
+
+    def _show_title(self) -> None:
+        session = self.session
+        name = "" if session is None else session.path.name if session.path else session.recording.name
+        # Qt puts the mark for unsaved changes at [*], and shows a doubled one as it is.
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – Atriascope" if name else "Atriascope[*]")
+        self.setWindowModified(session is not None and session.modified)
+
+
+def _dropped_paths(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError, ImportError):
+        return "unknown"

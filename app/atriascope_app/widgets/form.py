@@ -4,18 +4,14 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QSizePolicy, QWidget
 
+from atriascope_app.widgets.actions import claim_keys
 from atriascope_app.widgets.parts import Label, tooltip
 
 _EDITING_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Up, Qt.Key.Key_Down)
-
-
-def _claim_editing_keys(event: QEvent) -> None:
-    """In a field, Enter ends the typing; it must not also fire a workspace's shortcut."""
-    if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and event.key() in _EDITING_KEYS:
-        event.accept()
+"""In a field, Enter ends the typing; it must not also accept a group."""
 
 
 class Number(QDoubleSpinBox):
@@ -55,7 +51,7 @@ class Number(QDoubleSpinBox):
             self.setValue(self.minimum() if value is None else value)
 
     def event(self, event: QEvent) -> bool:
-        _claim_editing_keys(event)
+        claim_keys(event, *_EDITING_KEYS)
         return super().event(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -132,7 +128,7 @@ class Text(QLineEdit):
         self.setText(value)
 
     def event(self, event: QEvent) -> bool:
-        _claim_editing_keys(event)
+        claim_keys(event, *_EDITING_KEYS)
         return super().event(event)
 
 

@@ -10,6 +10,7 @@ from PySide6.QtGui import QIcon, QKeyEvent, QKeySequence, QPainter, QPixmap, QRe
 from PySide6.QtWidgets import QApplication, QTableView
 
 from atriascope_app.widgets import theme
+from atriascope_app.widgets.actions import claim_keys
 from atriascope_app.widgets.parts import format_value, tooltip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -145,6 +146,10 @@ class Table(QTableView):
         """The cells as they read, in the order shown."""
         return [[_text(cell) for cell in self._model.rows[row]] for row in self._model.order]
 
+    def order(self) -> list[int]:
+        """The rows from top to bottom."""
+        return list(self._model.order)
+
     def selected_rows(self) -> list[int]:
         return sorted(self._model.order[index.row()] for index in self.selectionModel().selectedRows())
 
@@ -156,9 +161,7 @@ class Table(QTableView):
 
     def event(self, event: QEvent) -> bool:
         # With the focus here, up and down walk the rows, whatever shortcuts the workspace has.
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-                event.accept()
+        claim_keys(event, Qt.Key.Key_Up, Qt.Key.Key_Down)
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from atriascope.session.session import Session
 
 T = TypeVar("T")
+_EXPORT_KEYS = "ABCDFGHJSTUVWXYZ"
+"""The letters after Ctrl+E that the window's own exports leave free."""
 
 
 class Job(Protocol):
@@ -152,8 +154,7 @@ class Workspace(QWidget):
 
     def add_export(self, text: str, tip: str, slot: Callable[[], object], shortcut: Shortcut = "") -> QAction:
         """An entry in the Export menu while the workspace is shown. Without a shortcut it is given one."""
-        action = make_action(
-            self, text, shortcut or f"Ctrl+Shift+F{len(self.exports) + 1}", tip, slot, self.host.show_error
-        )
+        key = f"Ctrl+E, {_EXPORT_KEYS[len(self.exports)]}" if len(self.exports) < len(_EXPORT_KEYS) else ""
+        action = make_action(self, text, shortcut or key, tip, slot, self.host.show_error)
         self.exports.append(action)
         return action

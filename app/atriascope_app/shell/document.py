@@ -1,0 +1,156 @@
+"""The open session: its journal, saving it, and leaving it without losing work."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from atriascope.errors import SaveConflict
+from atriascope.files import safe_name
+from atriascope_app.shell import dialogs, preferences
+
+if TYPE_CHECKING:
+    from atriascope.session.journal import Journal
+    from atriascope.session.session import Session
+    from atriascope_app.shell.window import MainWindow
+
+Then = Callable[[], object]
+SESSION_FILTER = "Atriascope session (*.h5)"
+
+
+def version(session: Session | None) -> object:
+    """Equal for as long as nothing is edited, undone or redone."""
+    return None if session is None else (session, session.history[: session.position][-1:])
+
+
+class Document(QObject):
+    """Steps that may ask the person take `then`, which is called only if the step goes through."""
+
+    replaced = Signal()
+    edited = Signal()
+    saved = Signal()
+    _journal_failed = Signal(str)
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.session: Session | None = None
+        self.journalled = False
+        self._window = window
+        self._journal: Journal | None = None
+        self._unsubscribe: Then = lambda: None
+        self._given_up: object = None
+        self._saving = False
+        self._after_saving: Then | None = None
+        # The journal may report from the thread that saves.
+        self._journal_failed.connect(self._warn_of_journal)
+
+    @property
+    def safe_to_leave(self) -> bool:
+        session = self.session
+        return not self._saving and (session is None or not session.modified or version(session) == self._given_up)
+
+    def replace(self, session: Session | None) -> None:
+        """Show another session, or none, without asking."""
+        if session is self.session:
+            return
+        self._window.jobs.cancel_all()
+        self.release()
+        self.session = session
+        if session is not None:
+            from atriascope.session.journal import Journal
+
+            session.reader = preferences.get("reader", "") or session.reader
+            self.journalled = True
+            self._journal = Journal(session, lambda error: self._journal_failed.emit(str(error)))
+            self._unsubscribe = session.subscribe(self.edited.emit)
+        self.replaced.emit()
+
+    def release(self) -> None:
+        """Stop following the session, and remove its journal."""
+        self._unsubscribe()
+        if self._journal is not None:
+            self._journal.close()
+        self._journal, self._unsubscribe, self._given_up = None, lambda: None, None
+
+    def leave(self, then: Then, again: bool = False) -> None:
+        """Ask about unsaved work. With `again`, an earlier "Don't save" holds if nothing was edited since."""
+        session = self.session
+        if not again:
+            self._given_up = None
+        if self._saving:
+            self._after_saving = lambda: self.leave(then, again)
+            return
+        if session is None or self.safe_to_leave:
+            then()
+            return
+
+        def answered(answer: str) -> None:
+            if answer == "Save":
+                self.save(lambda: self.leave(then))
+            elif answer != dialogs.CANCEL:
+                self._given_up = version(session)
+                then()
+
+        question = f"{session.recording.name} has changes that are not saved. Save them first?"
+        dialogs.ask(self._window, question, ("Save", "Don't save", dialogs.CANCEL), answered)
+
+    def save(self, then: Then | None = None) -> None:
+        if self.session is None or self.session.path is None:
+            self.save_as(then)
+        else:
+            self._write(self.session, self.session.path, False, then)
+
+    def save_as(self, then: Then | None = None) -> None:
+        if (session := self.session) is None:
+            return
+        name = str(session.path or f"{safe_name(session.recording.name)}.h5")
+        if path := self._window.ask_save_path("Save the session", name, SESSION_FILTER):
+            self._write(session, path, False, then)
+
+    def locate_signal(self) -> None:
+        if (session := self.session) is None:
+            return
+        if path := self._window.ask_open_path(f"Locate the recording of {session.recording.name}"):
+            self._window.run("Checking the recording", lambda _: session.locate_signal(path), self._located)
+
+    def _located(self, _: None) -> None:
+        self.replaced.emit()
+        self._window.status("Found the signal. Save the session to remember where it is.")
+
+    def _write(self, session: Session, path: Path, overwrite: bool, then: Then | None) -> None:
+        if self._saving:
+            self._after_saving = lambda: self._write(session, path, overwrite, then)
+            return
+
+        def done(_: Path) -> None:
+            waiting, self._after_saving, self._saving = self._after_saving, None, False
+            preferences.add_recent(path)
+            self._window.status(f"Saved {path}")
+            self.saved.emit()
+            for step in (then, waiting):
+                if step is not None:
+                    step()
+
+        def failed(error: Exception) -> None:
+            self._after_saving, self._saving = None, False
+            if isinstance(error, SaveConflict):
+                dialogs.ask(self._window, str(error), ("Save as…", "Replace it", dialogs.CANCEL), resolved)
+            else:
+                self._window.show_error(error)
+
+        def resolved(answer: str) -> None:
+            if answer == "Save as…":
+                self.save_as(then)
+            elif answer != dialogs.CANCEL:
+                self._write(session, path, True, then)
+
+        self._saving = True
+        job = self._window.run("Saving", lambda _: session.save(path, overwrite=overwrite), done, failed, keep=True)
+        job.cancellable = False
+
+    def _warn_of_journal(self, text: str) -> None:
+        self.journalled = False
+        self._window.show_error(text)

@@ -1,0 +1,154 @@
+"""The Export menu: the engine's files, the workspace's own, and pictures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu
+
+from atriascope.files import replacing, safe_name
+from atriascope.progress import Cancelled, Progress
+from atriascope_app.shell.document import version
+from atriascope_app.widgets.actions import make_action
+
+if TYPE_CHECKING:
+    from atriascope.export.exporting import Kind
+    from atriascope.session.session import Session
+    from atriascope_app.shell.window import MainWindow
+
+_KIND_KEYS = "1234567890KLMN"
+_RECORDING_FILTERS = "WFDB (*.hea);;EDF (*.edf);;CSV (*.csv);;MATLAB (*.mat)"
+
+
+class ExportMenu(QMenu):
+    """Its keys are Ctrl+E and then one more."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__("E&xport", window)
+        self._window = window
+        self._kinds: dict[QAction, Kind] = {}
+        self._all = self._action("Everything to a folder…", "E", "Write all of the files above", self._everything)
+        self._recording = self._action(
+            "The recording in another format…",
+            "R",
+            "WFDB, EDF, CSV or MATLAB, with your lead corrections",
+            self._convert,
+        )
+        self._picture = self._action("Picture of a view…", "P", "Save or copy any view as PNG or SVG", self._pick_view)
+        self.identifiers = self._action(
+            "Include patient identifiers", "I", "Put the patient's name and ID in exported files", lambda: None
+        )
+        self.identifiers.setCheckable(True)
+        window.document.replaced.connect(self._reset)
+        window.document.edited.connect(self._enable_kinds)
+        window.pages.switched.connect(self._fill)
+        self._fill()
+
+    def _action(self, text: str, key: str, tip: str, slot: Callable[[], object]) -> QAction:
+        return make_action(self._window, text, key and f"Ctrl+E, {key}", tip, slot, self._window.show_error)
+
+    def _reset(self) -> None:
+        # Leave to name one patient does not carry over to the next.
+        self.identifiers.setChecked(False)
+        if self._window.session is not None and not self._kinds:
+            from atriascope.export.exporting import KINDS
+
+            for at, kind in enumerate(KINDS.values()):
+                key, tip = _KIND_KEYS[at : at + 1], f"Write the file RECORD{kind.suffix}"
+                self._kinds[self._action(f"{kind.label}…", key, tip, partial(self._one, kind))] = kind
+        self._fill()
+
+    def _fill(self) -> None:
+        session, workspace = self._window.session, self._window.pages.workspace
+        self.clear()
+        own = workspace.exports if workspace else []
+        for section in (own, [*self._kinds, self._all], [self._picture, self._recording], [self.identifiers]):
+            self.addActions(section)
+            self.addSeparator()
+        self._all.setEnabled(session is not None)
+        self._enable_kinds()
+        self._recording.setEnabled(session is not None and session.has_signal)
+        self._picture.setEnabled(workspace is not None)
+        self.identifiers.setEnabled(session is not None and bool(session.recording.identifiers))
+
+    def _enable_kinds(self) -> None:
+        session = self._window.session
+        for action, kind in self._kinds.items():
+            action.setEnabled(session is not None and not kind.obstacle(session))
+
+    def _one(self, kind: Kind) -> None:
+        session, named = self._window.session, self.identifiers.isChecked()
+        assert session is not None
+        suffix = Path(f"record{kind.suffix}").suffix
+        suffixes = (".png", ".svg") if suffix in (".png", ".svg") else (suffix,)
+        filters = ";;".join(f"{one[1:].upper()} (*{one})" for one in sorted(suffixes, key=suffix.__ne__))
+        if not (path := self._window.ask_save_path(f"Export: {kind.label}", kind.file_name(session), filters)):
+            return
+
+        def write(progress: Progress) -> None:
+            # The writer cannot be stopped, but after Cancel its file is never put in place.
+            with replacing(path) as draft:
+                draft.touch()
+                kind.write(session, draft, identifiers=named)
+                progress(1, "")
+
+        self._write(session, path, write)
+
+    def _everything(self) -> None:
+        from atriascope.export.exporting import KINDS, export
+
+        session, named = self._window.session, self.identifiers.isChecked()
+        assert session is not None
+        if not (folder := self._window.ask_folder("Export everything to a folder")):
+            return
+        there = [name for kind in KINDS.values() if (folder / (name := kind.file_name(session))).exists()]
+        if not there or self._window.confirm(
+            f"{folder} has earlier exports of this record, such as {there[0]}. Replace them?", "Replace"
+        ):
+            self._write(session, folder, lambda progress: export(session, folder, identifiers=named, progress=progress))
+
+    def _convert(self) -> None:
+        from atriascope.formats.write import write_file
+        from atriascope.recording.repairs import repaired
+
+        session, named = self._window.session, self.identifiers.isChecked()
+        assert session is not None
+        recording = repaired(session.recording, session.analysis.settings.repairs)
+        name = f"{safe_name(recording.name)}_copy.hea"
+        if not (path := self._window.ask_save_path("Export the recording", name, _RECORDING_FILTERS)):
+            return
+
+        def done(warnings: tuple[str, ...]) -> None:
+            self._window.status(f"Exported {path}")
+            if warnings:
+                self._window.show_error("\n\n".join([f"{path.name} is written.", *warnings]))
+
+        self._window.run(
+            f"Exporting {path.name}",
+            lambda progress: write_file(recording, path, identifiers=named, progress=progress),
+            done,
+            keep=True,
+        )
+
+    def _pick_view(self) -> None:
+        from atriascope_app.shell.pictures import PictureDialog
+
+        PictureDialog(self._window).open()
+
+    def _write(self, session: Session, target: Path, work: Callable[[Progress], object]) -> None:
+        before = version(session)
+
+        def finished(error: Exception | None) -> None:
+            if version(session) != before and not isinstance(error, Cancelled):
+                # An edit came in between, and the files could hold a mixture of two states.
+                self._write(session, target, work)
+            elif error is not None:
+                self._window.show_error(error)
+            else:
+                self._window.status(f"Exported {target}")
+
+        self._window.run(f"Exporting {target.name}", work, lambda _: finished(None), finished, keep=True)

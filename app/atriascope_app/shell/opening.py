@@ -1,0 +1,164 @@
+"""Getting a session off the UI thread: from a file, the simulator or a crashed window's journal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import atriascope
+from atriascope.errors import AtriascopeError
+from atriascope.progress import Cancelled, Progress
+from atriascope_app.shell import dialogs, preferences
+
+if TYPE_CHECKING:
+    from atriascope import Recording, Session, Settings
+    from atriascope.session.journal import Abandoned
+    from atriascope_app.shell.window import MainWindow
+
+FILTERS = (
+    "All files (*);;Atriascope sessions (*.h5);;WFDB (*.hea);;EDF and BDF (*.edf *.bdf);;DICOM (*.dcm);;"
+    "XML (*.xml);;SCP-ECG and ISHNE (*.scp *.ecg);;Text (*.csv *.tsv *.txt);;MATLAB and NumPy (*.mat *.npy)"
+)
+CORRECT = "Correct leads and time ranges…"
+_JOB = "Opening"
+
+
+class _NotAnalysed(AtriascopeError):
+    """The file reads, so correcting its leads or its time range may help."""
+
+    def __init__(self, cause: AtriascopeError, recording: Recording) -> None:
+        super().__init__(str(cause))
+        self.recording = recording
+
+
+def demo_session(progress: Progress) -> Session:
+    from atriascope.simulate.sinus import demo
+
+    return atriascope.open(demo().recording, progress=progress)
+
+
+class Opener:
+    """The open session stays until the new one is whole, so a failure or Cancel changes nothing."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self._window = window
+
+    def choose_file(self) -> None:
+        if path := self._window.ask_open_path("Open a recording or a session", FILTERS):
+            self.open_path(path)
+
+    def choose_folder(self) -> None:
+        if folder := self._window.ask_folder("Open a folder of sessions"):
+            self.open_path(folder)
+
+    def open_path(self, path: Path) -> None:
+        if path.is_dir():
+            self._window.worklist.open_folder(path)
+        else:
+            self._window.document.leave(lambda: self._read(path, {}, None))
+
+    def open_demo(self) -> None:
+        self._window.document.leave(lambda: self._start("the simulated recording", demo_session))
+
+    def offer_recovery(self, otherwise: Callable[[], object]) -> None:
+        """Offer the work of windows that crashed, newest first. `otherwise` follows if none is taken."""
+
+        def find(_: Progress) -> list[Abandoned]:
+            from atriascope.session.journal import abandoned
+
+            return abandoned()
+
+        self._window.run("Looking for unsaved work", find, lambda found: self._offer(found, otherwise), quiet=True)
+
+    def _offer(self, journals: Sequence[Abandoned], otherwise: Callable[[], object]) -> None:
+        if not journals:
+            otherwise()
+            return
+        journal = journals[0]
+
+        def recovered() -> None:
+            if self._window.document.journalled:
+                journal.discard()
+            self._window.status(f"Recovered {journal.record} to the last edit. It is not saved yet.")
+
+        def answered(answer: str) -> None:
+            if answer == "Recover":
+                self._window.document.leave(lambda: self._start(journal.record, lambda _: journal.recover(), recovered))
+                return
+            if answer == "Discard":
+                journal.discard()
+            self._offer(journals[1:], otherwise)
+
+        text = (
+            f"Atriascope ended before your work on {journal.record} was saved. "
+            f"The last edit was on {journal.time:%Y-%m-%d at %H:%M}. Recover it?"
+        )
+        dialogs.ask(self._window, text, ("Recover", "Discard", "Not now"), answered)
+
+    def _read(self, path: Path, facts: dict[str, Any], settings: Settings | None) -> None:
+        def failed(error: Exception) -> None:
+            if isinstance(error, _NotAnalysed):
+                self._offer_repairs(error, lambda corrected: self._read(path, facts, corrected), settings)
+            elif isinstance(error, Cancelled) or not self._asked_for_facts(path, facts, error):
+                self._window.show_error(error)
+
+        self._start(
+            path.name,
+            lambda progress: _load(path, facts, settings, progress),
+            lambda: preferences.add_recent(path),
+            failed,
+        )
+
+    def _asked_for_facts(self, path: Path, facts: dict[str, Any], error: Exception) -> bool:
+        from atriascope.formats.unknowns import MissingFacts
+        from atriascope_app.shell.facts_dialog import FactsDialog
+
+        if not isinstance(error, MissingFacts):
+            return False
+        FactsDialog(self._window, path, error, facts, lambda answers: self._read(path, answers, None)).open()
+        return True
+
+    def _offer_repairs(self, error: _NotAnalysed, retry: Callable[[Settings], None], settings: Settings | None) -> None:
+        def answered(answer: str) -> None:
+            from atriascope_app.shell.repairs_dialog import RepairsDialog
+
+            if answer == CORRECT:
+                RepairsDialog(self._window, error.recording, settings or atriascope.Settings(), retry).open()
+
+        dialogs.ask(self._window, str(error), (CORRECT, "Close"), answered)
+
+    def _start(
+        self,
+        name: str,
+        work: Callable[[Progress], Session],
+        shown: Callable[[], object] = lambda: None,
+        failed: Callable[[Exception], object] | None = None,
+    ) -> None:
+        document = self._window.document
+
+        def named(progress: Progress) -> Session:
+            progress(0, name)
+            return work(lambda fraction, step: progress(fraction, f"{name}, {step[:1].lower()}{step[1:]}"))
+
+        def show(session: Session) -> None:
+            document.replace(session)
+            shown()
+
+        # The old session could be edited while the new one loaded.
+        self._window.run(_JOB, named, lambda session: document.leave(lambda: show(session), again=True), failed)
+
+
+def _load(path: Path, facts: dict[str, Any], settings: Settings | None, progress: Progress) -> Session:
+    from atriascope.formats.unknowns import MissingFacts
+    from atriascope.session.recognition import is_session
+
+    try:
+        return atriascope.open(path, settings, progress=progress, **facts)
+    except AtriascopeError as error:
+        if isinstance(error, MissingFacts) or is_session(path):
+            raise
+        recording = atriascope.read(path, **facts)
+        if not recording.leads:
+            raise
+        raise _NotAnalysed(error, recording) from error

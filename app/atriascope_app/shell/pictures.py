@@ -1,0 +1,139 @@
+"""Any view as PNG or SVG."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QBuffer, QPoint, Qt
+from PySide6.QtGui import QImage, QPainter, QPixmap
+from PySide6.QtWidgets import QApplication, QDialogButtonBox, QGraphicsView, QLabel, QStackedWidget, QTabWidget, QWidget
+
+from atriascope.errors import AtriascopeError
+from atriascope.files import replacing, safe_name
+from atriascope_app.shell.dialogs import Dialog
+from atriascope_app.shell.svg import SvgDevice
+from atriascope_app.widgets import theme
+from atriascope_app.widgets.form import Form
+
+if TYPE_CHECKING:
+    from atriascope_app.shell.window import MainWindow
+
+# Three times the screen's size is about 300 dpi in print.
+_PRINT_SCALE = 3
+_PREVIEW = (560, 320)
+_UNSHOWN_SIZE = (900, 500)
+
+
+def save_picture(view: QWidget, path: Path, scale: int = _PRINT_SCALE) -> None:
+    """The suffix names the format: .svg, or else PNG."""
+    content = svg(view).encode() if path.suffix.lower() == ".svg" else _png(image(view, scale))
+    with replacing(path) as draft:
+        draft.write_bytes(content)
+
+
+def image(view: QWidget, scale: int = _PRINT_SCALE) -> QImage:
+    with _ready(view, scale):
+        picture = QImage(view.size() * scale, QImage.Format.Format_RGB32)
+        picture.setDevicePixelRatio(scale)
+        picture.fill(theme.colour("surface"))
+        with QPainter(picture) as painter:
+            view.render(painter, QPoint(), renderFlags=_flags(view))
+    return picture
+
+
+def svg(view: QWidget) -> str:
+    with _ready(view, 1):
+        device = SvgDevice(view)
+        with QPainter(device) as painter:
+            painter.fillRect(view.rect(), theme.colour("surface"))
+            view.render(painter, QPoint(), renderFlags=_flags(view))
+    return device.document()
+
+
+class PictureDialog(Dialog):
+    """Choose a view of the workspace, see it, and save or copy it."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window, "Picture of a view", "As it is on screen, in the present theme.", "Save…")
+        self._window = window
+        workspace = window.pages.workspace
+        assert workspace is not None
+        form = Form()
+        self.view = form.choice("View", {**workspace.views(), "Whole workspace": workspace})
+        self.format = form.choice("Format", {"PNG, at three times the screen's size": "png", "SVG, as vectors": "svg"})
+        self._preview = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
+        self._preview.setMinimumSize(*_PREVIEW)
+        self.body.addWidget(form)
+        self.body.addWidget(self._preview, 1)
+        self.buttons.addButton("Copy", QDialogButtonBox.ButtonRole.ActionRole).clicked.connect(self._copy)
+        self.view.edited.connect(self._show_preview)
+        self._show_preview()
+
+    def accept(self) -> None:
+        session, suffix = self._window.session, self.format.get()
+        name = safe_name(f"{session.recording.name if session else ''} {self.view.currentText()}")
+        filters = ";;".join(f"{one.upper()} (*.{one})" for one in sorted(("png", "svg"), key=suffix.__ne__))
+        if not (path := self._window.ask_save_path("Save the picture", f"{name}.{suffix}", filters)):
+            return
+        try:
+            save_picture(self.view.get(), path)
+        except AtriascopeError as error:
+            self.show_problem(str(error))
+            return
+        self._window.status(f"Exported {path}")
+        super().accept()
+
+    def _copy(self) -> None:
+        QApplication.clipboard().setImage(image(self.view.get()))
+        self._window.status("Copied the picture.")
+        self.reject()
+
+    def _show_preview(self) -> None:
+        width, height = (2 * side for side in _PREVIEW)
+        small = QPixmap.fromImage(image(self.view.get(), 2)).scaled(
+            width, height, Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
+        )
+        self._preview.setPixmap(small)
+
+
+def _flags(view: QWidget) -> QWidget.RenderFlag:
+    flags = QWidget.RenderFlag
+    return flags.DrawChildren | flags.DrawWindowBackground if view.isWindow() else flags.DrawChildren
+
+
+@contextmanager
+def _ready(view: QWidget, scale: int) -> Iterator[None]:
+    """Bring a view on another tab to the front for the moment, and make its plots draw smoothly and uncached."""
+    turned: list[tuple[QStackedWidget | QTabWidget, int]] = []
+    page = view
+    while (parent := page.parentWidget()) is not None:
+        if isinstance(parent, QStackedWidget) and parent.currentWidget() is not page:
+            tabs = parent.parentWidget()
+            holder = tabs if isinstance(tabs, QTabWidget) else parent
+            turned.append((holder, holder.currentIndex()))
+            holder.setCurrentIndex(parent.indexOf(page))
+        page = parent
+    if turned:
+        QApplication.sendPostedEvents()
+    if not view.isVisible() and not view.testAttribute(Qt.WidgetAttribute.WA_Resized):
+        view.resize(*_UNSHOWN_SIZE)
+    plots = [view] if isinstance(view, QGraphicsView) else view.findChildren(QGraphicsView)
+    items = [item for plot in plots if plot.scene() for item in plot.scene().items() if hasattr(item, "setExportMode")]
+    for item in items:
+        item.setExportMode(True, {"antialias": True})
+    try:
+        yield
+    finally:
+        for item in items:
+            item.setExportMode(False)
+        for holder, index in turned:
+            holder.setCurrentIndex(index)
+
+
+def _png(picture: QImage) -> bytes:
+    buffer = QBuffer()
+    picture.save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())

@@ -1,0 +1,89 @@
+"""The page that shows while nothing is open."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QGridLayout, QLabel, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
+
+from atriascope_app.shell import preferences
+from atriascope_app.widgets import icons
+from atriascope_app.widgets.parts import Card, Label, bar, tooltip
+
+if TYPE_CHECKING:
+    from atriascope_app.shell.window import MainWindow
+
+TAGLINE = "The workbench for atrial ECG analysis"
+DISCLAIMER = "A research tool, not a certified medical device."
+_FORMATS = (
+    "Or drop a file anywhere on this window: WFDB, EDF, BDF, DICOM, HL7 aECG, MUSE, Philips XML, SCP-ECG, ISHNE, "
+    "Bard, Prucka, MATLAB, NumPy, CSV, or a list of RR intervals."
+)
+
+
+class Welcome(QWidget):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__()
+        self._window = window
+        logo = QLabel()
+        logo.setPixmap(icons.picture("logo", 64))
+        name = QWidget()
+        lines = QVBoxLayout(name)
+        lines.setContentsMargins(8, 0, 0, 0)
+        lines.setSpacing(0)
+        lines.addWidget(Label("Atriascope", "hero"))
+        lines.addWidget(Label(TAGLINE, "muted"))
+
+        begin = Card(title="Start")
+        for text, tip, slot in (
+            ("Open a recording or a session…", "It is analysed at once, ready to correct", window.opener.choose_file),
+            ("Review a folder of sessions…", "Work through the result of a batch", window.opener.choose_folder),
+            ("Try a simulated recording", "Six minutes in which the P wave switches shape", window.opener.open_demo),
+        ):
+            button = QPushButton(text, toolTip=tooltip(tip))
+            button.setProperty("role", "primary" if slot == window.opener.choose_file else "")
+            button.setMinimumHeight(36)
+            button.clicked.connect(lambda _=False, slot=slot: slot())
+            begin.body.addWidget(button)
+        begin.body.addSpacing(4)
+        begin.body.addWidget(Label(_FORMATS, "muted", wrap=True))
+        begin.body.addStretch()
+
+        self.recent = QListWidget()
+        self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.recent.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        self.recent.itemClicked.connect(self._open_recent)
+        self._none = Label("The files that you open will be listed here.", "muted", wrap=True)
+        self._none.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        latest = Card(title="Recent")
+        latest.body.addWidget(self.recent, 1)
+        latest.body.addWidget(self._none, 1)
+
+        grid = QGridLayout(self)
+        grid.setSpacing(16)
+        grid.addWidget(bar(logo, name, None), 1, 1, 1, 2)
+        for column, card in enumerate((begin, latest), 1):
+            card.setFixedSize(370, 290)
+            card.body.setContentsMargins(18, 14, 18, 14)
+            card.body.setSpacing(8)
+            grid.addWidget(card, 2, column)
+        grid.addWidget(Label(DISCLAIMER, "muted"), 3, 1, 1, 2)
+        for index, share in ((0, 2), (4, 3)):
+            grid.setRowStretch(index, share)
+        for index in (0, 3):
+            grid.setColumnStretch(index, 1)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.recent.clear()
+        for path in (paths := preferences.recent()):
+            item = QListWidgetItem(f"{path.name}  ·  {path.parent.name}", self.recent)
+            item.setData(Qt.ItemDataRole.UserRole, path)
+            item.setToolTip(tooltip(str(path)))
+        self.recent.setVisible(bool(paths))
+        self._none.setVisible(not paths)
+
+    def _open_recent(self, item: QListWidgetItem) -> None:
+        self._window.open_file(item.data(Qt.ItemDataRole.UserRole))

@@ -1,0 +1,125 @@
+"""Reviewing a folder of sessions, one after the other."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+
+from atriascope.errors import AtriascopeError
+from atriascope.progress import Progress
+from atriascope_app.shell import preferences
+from atriascope_app.widgets.parts import Card, Label
+from atriascope_app.widgets.table import Cell, Table
+
+if TYPE_CHECKING:
+    from atriascope.study.worklist import Entry
+    from atriascope_app.shell.window import MainWindow
+
+_COLOURS = {"doubtful": "warning", "to review": "accent", "done": "good", "unreadable": "danger"}
+_WAITING = ("doubtful", "to review")
+
+
+class WorklistPanel(Card):
+    """The order is fixed when the folder opens, so that rows do not jump while a person works down them."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self.table = Table(["Record", "State"])
+        self.counts = Label("Open a folder of sessions to review them in turn.", "muted", wrap=True)
+        super().__init__(self.counts, self.table, title="Worklist")
+        self.entries: list[Entry] = []
+        self._window = window
+        self._paths: list[Path] = []
+        self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.table.row_selected.connect(self._open)
+        window.document.replaced.connect(self._refresh)
+        window.document.saved.connect(self._read_again)
+
+    def open_folder(self, folder: Path) -> None:
+        def read(progress: Progress) -> list[Entry]:
+            from atriascope.study.worklist import worklist
+
+            if not (entries := worklist(folder, progress)):
+                raise AtriascopeError(
+                    f"{folder} holds no sessions. Open one recording, or first analyse the folder with "
+                    "“atriascope batch FOLDER --out DIR” and open DIR."
+                )
+            return entries
+
+        def show(entries: Sequence[Entry]) -> None:
+            self.entries, self._paths = list(entries), [entry.path.absolute() for entry in entries]
+            preferences.add_recent(folder)
+            self.set_title(f"Worklist: {folder.resolve().name}")
+            self._refresh()
+            self._window.show_panel(self, True)
+            if self._current() is None and not self.next_waiting():
+                self.step(1)
+
+        self._window.run("Reading the folder", read, show, keep=True)
+
+    def next_waiting(self) -> bool:
+        """Save, and open the next record that is not done. False if there is none."""
+        order, current = self.table.order(), self._current()
+        at = -1 if current is None else order.index(current)
+        for row in order[at + 1 :] + order[: max(at, 0)]:
+            if self.entries[row].state in _WAITING:
+                self._open(row)
+                return True
+        if current is not None:
+            self._save_current()
+        return False
+
+    def step(self, by: int) -> None:
+        """Save, and open the readable record below or above this one."""
+        order, current = self.table.order()[::by], self._current()
+        following = order if current is None else order[order.index(current) + 1 :]
+        row = next((row for row in following if self.entries[row].state != "unreadable"), None)
+        if row is not None:
+            self._open(row)
+        else:
+            self._save_current()
+            self._window.status(f"This is the {'end' if by > 0 else 'start'} of the worklist.")
+
+    def _current(self) -> int | None:
+        session = self._window.session
+        return self._paths.index(session.path) if session and session.path in self._paths else None
+
+    def _open(self, row: int) -> None:
+        current = self._current()
+        # The highlight follows what is open, and that may yet fail.
+        self.table.select_row(current)
+        if row == current:
+            return
+        if error := self.entries[row].error:
+            self._window.show_error(error)
+        else:
+            path = self._paths[row]
+            self._save_current(lambda: self._window.open_file(path))
+
+    def _save_current(self, then: Callable[[], object] = lambda: None) -> None:
+        session = self._window.session
+        if session and session.modified and self._current() is not None:
+            self._window.document.save(then)
+        else:
+            then()
+
+    def _read_again(self) -> None:
+        if (row := self._current()) is not None:
+            from atriascope.study.worklist import entry
+
+            self.entries[row] = replace(entry(self._paths[row]), record=self.entries[row].record)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.entries:
+            return
+        states = list(_COLOURS)
+        rows = [[entry.record, Cell(entry.state, f"{states.index(entry.state)}")] for entry in self.entries]
+        self.table.set_rows(rows, [_COLOURS[entry.state] for entry in self.entries])
+        self.table.select_row(self._current())
+        counts = Counter(entry.state for entry in self.entries)
+        self.counts.setText(" · ".join(f"{counts[state]} {state}" for state in states if counts[state]))

@@ -1,0 +1,73 @@
+"""Working through a folder of sessions."""
+
+from dataclasses import replace
+
+import pytest
+from PySide6.QtTest import QTest
+
+import atriascope
+from atriascope.session.edits import SetMarks
+from atriascope.simulate.sinus import sinus
+from window_helpers import LEFT, messages, press, settle
+
+
+def accept_all(session):
+    for group in session.analysis.p_groups:
+        session.accept(group.id)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name, doubts in (("a", None), ("b", ()), ("c", ("The end is unclear.",))):
+        session = atriascope.open(sinus(12, fs=250, name=name).recording)
+        accept_all(session)
+        if doubts is not None:
+            group = session.analysis.p_groups[0]
+            session.apply(SetMarks("", group.id, replace(group.proposal, doubts=doubts)))
+        session.save(tmp_path / f"{name}.h5")
+    (tmp_path / "d.h5").write_text("not a session")
+    return tmp_path
+
+
+def test_doubtful_records_come_first_and_each_is_saved_on_the_way(window, folder):
+    window.open_file(folder)
+    settle(window)
+    table = window.worklist.table
+    readable = [row for row in table.texts() if row[0] != "d"]
+    assert readable == [["c", "doubtful"], ["b", "to review"], ["a", "done"]]
+    assert window.session.recording.name == "c"
+
+    accept_all(window.session)
+    assert window.next_record()
+    settle(window)
+    assert window.session.recording.name == "b"
+    assert table.texts()[0] == ["c", "done"]
+
+    accept_all(window.session)
+    assert not window.next_record()
+    settle(window)
+    assert window.worklist.counts.text() == "3 done · 1 unreadable"
+    assert atriascope.open(folder / "b.h5").analysis.p_groups[0].marks.status == "accepted"
+
+
+def test_keys_and_clicks_move_through_the_list(window, folder):
+    window.open_file(folder)
+    settle(window)
+    for keys, name in (("Ctrl+PgDown", "b"), ("Ctrl+PgDown", "a"), ("Ctrl+PgDown", "a"), ("Ctrl+PgUp", "b")):
+        press(window, keys)
+        settle(window)
+        assert window.session.recording.name == name
+    table = window.worklist.table
+    for name, opened in (("d", "b"), ("c", "c")):
+        row = [cells[0] for cells in table.texts()].index(name)
+        QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(table.model().index(row, 0)).center())
+        settle(window)
+        assert len(messages(window)) == (name == "d")
+        assert window.session.recording.name == opened
+        assert window.worklist.entries[table.selected_rows()[0]].record == opened
+
+
+def test_a_folder_without_sessions_says_what_to_do(window, tmp_path):
+    window.open_file(tmp_path)
+    settle(window)
+    assert "atriascope batch" in messages(window)[0]
