@@ -49,7 +49,6 @@ else:
         folder = Path(sys.argv[1] if sys.argv[1:] else scratch)
         for name, noise_uv in (("clean", 10), ("noisy", 80)):
             short = run(folder, f"{name}_tenth", 2.4, noise_uv=noise_uv)
-            print(
-                f"{name}: 24 h take {run(folder, f'{name}_day', 24, noise_uv=noise_uv) / short:.1f} times as long (target 12)"
-            )
+            day = run(folder, f"{name}_day", 24, noise_uv=noise_uv)
+            print(f"{name}: 24 h take {day / short:.1f} times as long (target 12)")
         run(folder, "twelve_leads", 24, leads=STANDARD_LEADS)

@@ -10,6 +10,7 @@ from atriascope.pipeline import preparation
 from atriascope.pipeline.result import Reason
 from atriascope.progress import Cancelled
 from atriascope.recording.names import STANDARD_LEADS
+from atriascope.recording.recording import BeatList
 from atriascope.simulate.sinus import P_SHAPES, sinus
 from simulated import THREE_SHAPES, shapes_by_group
 
@@ -226,3 +227,11 @@ def test_every_public_record_analyses(data, database):
         analysis = atriascope.open(header).analysis
         assert 25 < 60_000 / np.nanmedian(analysis.rr_ms) < 200, header.name
         assert ((analysis.p_numbers == 0) == (analysis.beats.p_reason != Reason.NONE)).all(), header.name
+
+
+def test_a_list_of_beats_is_grouped_by_code_and_has_no_p_waves(tmp_path):
+    beats = BeatList(800.0 * np.arange(1, 41), "NNNV" * 10)
+    session = atriascope.open(Recording("list", 1000, (), 33_000, lambda a, b: np.zeros((0, b - a)), beat_list=beats))
+    again = atriascope.open(session.save(tmp_path / "s.h5"))
+    assert (again.analysis.codes, again.analysis.p_groups, again.has_signal) == (beats.codes, (), False)
+    assert again.analysis.rr_ms[1:].tolist() == [800] * 39

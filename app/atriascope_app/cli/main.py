@@ -16,11 +16,12 @@ VERBS = {
     "analyze": "group and average P waves, and propose marks",
     "export": "write tables, waveforms, annotations, pictures and reports",
     "batch": "analyse a folder tree into sessions and one table",
+    "study": "compare groups of sessions; observer agreement; classification",
+    "model": "fit a state-space model to the P wave",
     "rhythm": "find AF episodes; RR histograms and the AV-node model",
     "fwaves": "cancel the QRST and measure fibrillation waves",
     "egm": "follow activation along a catheter",
     "vcg": "compare the recorded and the derived vectorcardiogram",
-    "model": "fit a state-space model to the P wave",
 }
 """Each verb is the module of its name, with `add_arguments(parser)` and `run(options) -> exit code`."""
 

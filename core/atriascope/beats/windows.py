@@ -59,6 +59,8 @@ def batches(
 
     The grid's rate is the signal's, or a `reduced_rate` of it.
     """
+    if not len(times_ms):
+        return
     factor = round(signal.fs / grid.fs)
     taps = 4 if grid.fs >= 500 else 6
     # A block mean stands for the middle of its block.
