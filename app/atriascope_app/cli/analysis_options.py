@@ -67,11 +67,7 @@ def analysed(path: Path, options: argparse.Namespace) -> "Session":
 
 
 def _given(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: _frozen(value) for name in options.setting_names if (value := getattr(options, name)) is not None}
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+    return {name: value for name in options.setting_names if (value := getattr(options, name)) is not None}
 
 
 def _pair(unit: str) -> dict[str, Any]:

@@ -52,6 +52,9 @@ class Settings:
     """Episodes of atrial fibrillation, whose beats get no P group."""
 
     def __post_init__(self) -> None:
+        # Lists are welcome, but settings must compare equal to their stored form.
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, _frozen(value))
         window = self.window_ms or (-250, 0)
         ranges = ((self.from_s, inf if self.to_s is None else self.to_s), *self.exclude_s, *(self.fibrillation_s or ()))
         rules = {
@@ -78,6 +81,10 @@ class Settings:
     def finds_same_beats(self, other: "Settings") -> bool:
         """Whether the two differ only in how P waves are grouped and averaged."""
         return other == replace(self, **{name: getattr(other, name) for name in _P_STAGE})
+
+
+def _frozen(value: object) -> object:
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
 
 
 _P_STAGE = (

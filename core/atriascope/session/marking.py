@@ -71,23 +71,6 @@ def with_feeding(analysis: Analysis, group_ids: Sequence[int], reader: str) -> A
     return replace(analysis, qrs_groups=groups)
 
 
-def describe_regroup(before: Analysis, after: Analysis) -> str:
-    changes = [
-        name.replace("_", " ")
-        + ("" if isinstance(value, tuple) or hasattr(value, "matrix") else f" = {_worded(value)}")
-        for name, value in vars(after.settings).items()
-        if value != getattr(before.settings, name)
-    ]
-    feeding = [[str(n) for n, group in enumerate(a.qrs_groups, 1) if group.feeds_p] for a in (before, after)]
-    if not changes and feeding[0] != feeding[1]:
-        changes.append(f"QRS groups {', '.join(feeding[1]) or 'none'}")
-    return f"Regrouped with new {'; '.join(changes)}" if changes else "Regrouped"
-
-
-def _worded(value: object) -> str:
-    return "automatic" if value is None else f"{value:g}" if isinstance(value, float) else str(value).lower()
-
-
 def _find(analysis: Analysis, group_id: int) -> tuple[PGroup | QrsGroup, str]:
     """A P or a QRS group, and what to call it."""
     number = analysis.number(group_id)

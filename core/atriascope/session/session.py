@@ -18,6 +18,7 @@ from atriascope.recording.recording import Recording
 from atriascope.session import marking, rearranging, store
 from atriascope.session.edits import Change, Edit, Regroup, SetSections, State
 from atriascope.session.tree import Tree, from_tree, to_tree
+from atriascope.session.wording import describe_regroup
 
 T = TypeVar("T")
 
@@ -187,7 +188,7 @@ class Session:
         before = self.analysis
         start = before if qrs_groups is None else marking.with_feeding(before, qrs_groups, self.reader)
         after = analyze(self.recording, settings or before.settings, progress, start)
-        return Regroup(marking.describe_regroup(before, after), after)
+        return Regroup(describe_regroup(before, after), after)
 
     def subscribe(self, listener: Callable[[], None]) -> Callable[[], None]:
         """Call `listener` after every edit, undo and redo, until the returned function is called."""

@@ -1,0 +1,56 @@
+"""How a regrouping reads in the history."""
+
+from typing import Any
+
+from atriascope.leads.transform import Transform
+from atriascope.pipeline.result import Analysis
+
+_SETTINGS = {
+    "from_s": "start {} s",
+    "to_s": "end {} s",
+    "exclude_s": "excluded time ranges",
+    "repairs": "lead corrections",
+    "baseline_hz": "baseline cut-off {} Hz",
+    "mains_hz": "mains {} Hz",
+    "derive": "X, Y, Z by {}",
+    "analysis_leads": "leads {}",
+    "classic": "published criterion {}",
+    "qrs_correlation": "QRS threshold {}",
+    "qrs_shift_ms": "QRS shift {} ms",
+    "trigger": "trigger {}",
+    "window_ms": "window {} ms",
+    "p_correlation": "P threshold {}",
+    "p_difference": "shape difference {}",
+    "p_shift_ms": "P shift {} ms",
+    "max_beats": "beat limit {}",
+    "noise_target_uv": "noise target {} µV",
+    "fibrillation_s": "corrected AF episodes",
+}
+
+
+def describe_regroup(before: Analysis, after: Analysis) -> str:
+    changed = {name: value for name, value in vars(after.settings).items() if value != getattr(before.settings, name)}
+    if list(changed) == ["fibrillation_s"]:
+        return (
+            "Corrected the AF episodes"
+            if changed["fibrillation_s"] is not None
+            else "Went back to the detected AF episodes"
+        )
+    parts = [
+        f"default {_SETTINGS[name].partition(' {}')[0].removesuffix(' by')}"
+        if value is None
+        else _SETTINGS[name].format(_worded(value))
+        for name, value in changed.items()
+    ]
+    feeding = [[str(n) for n, group in enumerate(a.qrs_groups, 1) if group.feeds_p] for a in (before, after)]
+    if not parts and feeding[0] != feeding[1]:
+        parts.append(f"QRS groups {', '.join(feeding[1]) or 'none'}")
+    return f"Regrouped: {'; '.join(parts)}" if parts else "Regrouped"
+
+
+def _worded(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, tuple):
+        return (", " if all(isinstance(item, str) for item in value) else " to ").join(map(_worded, value))
+    return value.name if isinstance(value, Transform) else f"{value:g}" if isinstance(value, float) else str(value)
