@@ -8,7 +8,9 @@ from pathlib import Path
 from atriascope.errors import AtriascopeError
 from atriascope.files import safe_name
 from atriascope.fwaves.settings import ESTIMATORS, METHODS
+from atriascope.progress import portion
 from atriascope_app.cli import common
+from atriascope_app.cli.progress import progress_bar
 
 _DECIMALS = 3
 _LISTED_SEGMENTS = 24
@@ -19,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_file_arguments(parser)
     parser.add_argument("--lead", metavar="NAME", help="the lead to measure (default: V1, else the largest f-waves)")
     parser.add_argument("--method", choices=METHODS, help="how the QRST is cancelled (default: spatiotemporal)")
-    parser.add_argument("--estimator", choices=ESTIMATORS, help="how the frequency is found (default: likelihood)")
+    parser.add_argument("--estimator", choices=ESTIMATORS, help="how the frequency is found (default: tracking)")
     parser.add_argument("--residual", metavar="DIR", type=Path, help="write the atrial signal as WFDB, DIR/<record>")
     parser.add_argument("--save", metavar="DIR", type=Path, help="write the session with this result, DIR/<record>.h5")
 
@@ -37,10 +39,13 @@ def _report(path: Path, options: argparse.Namespace, written: set[Path]) -> comm
 
     session = common.open_session(path, options)
     given = {name: value for name in ("lead", "method", "estimator") if (value := getattr(options, name))}
-    result = analyze_fwaves(session, replace(settings_of(session), **given))
     name = session.recording.name
-    if options.residual:
-        write_atrial_signal(session, _claim(options.residual / f"{safe_name(name)}.hea", written))
+    with progress_bar(name) as progress:
+        split = 0.5 if options.residual else 1
+        result = analyze_fwaves(session, replace(settings_of(session), **given), portion(progress, 0, split))
+        if options.residual:
+            header = _claim(options.residual / f"{safe_name(name)}.hea", written)
+            write_atrial_signal(session, header, portion(progress, split, 1))
     if options.save:
         session.save(_claim(options.save / f"{safe_name(name)}.h5", written))
     columns = {"start_s": result.start_s, "end_s": result.end_s, "in_af": result.in_af, "accepted": result.accepted}

@@ -40,6 +40,7 @@ def tables(session: Session) -> dict[str, Table]:
         "end_s": result.end_s,
         "in_af": result.in_af,
         "p_waves": result.has_p_waves,
+        "motion": result.has_motion,
         "excluded": result.excluded,
         "accepted": result.accepted,
     }

@@ -63,6 +63,16 @@ def track_hz(analytic: Complex, fs: float, start_hz: Floats, band_hz: tuple[floa
     return steps * fs / (2 * np.pi)
 
 
+def prominence(hz: Floats, power: Floats, daf_hz: Floats, band_hz: tuple[float, float]) -> Floats:
+    """The power around the dominant frequency over that just below the band.
+
+    The spectrum of electrode motion falls with frequency, and its upper end fits the harmonic model fairly well.
+    """
+    peak = np.abs(hz - daf_hz[:, None]) <= _PEAK_WIDTH_HZ / 2
+    below = np.abs(hz - band_hz[0] + _PEAK_WIDTH_HZ) <= _PEAK_WIDTH_HZ / 2
+    return np.mean(power, axis=1, where=peak) / (power[:, below].mean(axis=1) + 1e-9)
+
+
 def organisation(hz: Floats, power: Floats, daf_hz: Floats) -> Floats:
     """The spectral organisation index (Everett 2001), from 0 to 1.
 

@@ -11,6 +11,8 @@ from atriascope.fwaves.settings import FWaveSettings
 SEGMENT_S = 5
 _P_SHARE = 0.5
 """Above this there are P waves. F-waves, which keep no step with the QRS, stay near 0."""
+_PROMINENCE = 1.5
+"""Of the segments that pass the quality limit, this stops 9 in 10 of electrode motion, and 1 in 14 of real AF."""
 
 PARAMETERS = {
     "daf_hz": ("Dominant frequency", "Hz"),
@@ -47,6 +49,8 @@ class FWaves:
     variability: Floats
     phase_dispersion: Floats
     qrs_residue: Floats
+    prominence: Floats
+    """The power at the spectral peak over that just below the search band."""
     p_share: Floats
     """How much of the signal before each QRS is one repeating wave, in the lead that shows it best. 0 within AF."""
     basis: int = 0
@@ -70,13 +74,18 @@ class FWaves:
         return self.p_share > _P_SHARE
 
     @property
+    def has_motion(self) -> Bools:
+        """Whether the spectral peak is only the upper end of a slower disturbance."""
+        return self.prominence < _PROMINENCE
+
+    @property
     def sqi_limit(self) -> Floats:
         return np.where(self.in_af, self.settings.min_sqi_in_af, self.settings.min_sqi)
 
     @property
     def accepted(self) -> Bools:
         """Whether the segment holds f-waves that are good enough to count."""
-        return (self.sqi >= self.sqi_limit) & ~self.has_p_waves & ~self.excluded
+        return (self.sqi >= self.sqi_limit) & ~(self.has_p_waves | self.has_motion | self.excluded)
 
     @property
     def daf_hz(self) -> Floats:

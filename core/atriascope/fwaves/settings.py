@@ -16,9 +16,9 @@ METHODS: dict[Method, str] = {
     "single-beat": "Single beat",
 }
 ESTIMATORS: dict[Estimator, str] = {
+    "tracking": "Adaptive tracking",
     "likelihood": "Maximum likelihood",
     "welch": "Welch spectrum",
-    "tracking": "Adaptive tracking",
 }
 BAND_LIMITS_HZ = (2.0, 12.0)
 """Below is drift; above, the second harmonic would not fit the 50 Hz at which segments are measured."""
@@ -33,7 +33,8 @@ class FWaveSettings:
     """None takes V1, else the lead with the largest f-waves."""
     band_hz: tuple[float, float] = (3.5, 12.0)
     """Where the dominant frequency is looked for. Lower down, what is left of T waves outweighs small f-waves."""
-    estimator: Estimator = "likelihood"
+    estimator: Estimator = "tracking"
+    """Tracking repeats best from one segment to the next."""
     min_sqi: float = 0.3
     """The quality that a segment needs outside AF episodes, where it alone must show that f-waves are there."""
     min_sqi_in_af: float = 0.2

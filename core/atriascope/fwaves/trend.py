@@ -122,6 +122,7 @@ def _measure_block(
         "p_share": np.array([p_waves.share(start_s, start_s + SEGMENT_S) for start_s in segments * SEGMENT_S]),
         "likelihood_hz": modelled.daf_hz,
         "welch_hz": welch_hz,
+        "prominence": frequency.prominence(hz, power, welch_hz, settings.band_hz),
         "tracking_hz": frequency.track_hz(modelled.analytic, MODEL_FS, welch_hz, settings.band_hz).mean(axis=1),
         "amplitude_uv": np.array(amplitudes),
         "model_amplitude_uv": modelled.fit.amplitude_uv,

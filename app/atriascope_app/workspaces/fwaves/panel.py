@@ -39,7 +39,9 @@ def verdict(result: FWaves, index: int) -> str:
         return "Rejected: no signal"
     if result.has_p_waves[index]:
         return "Rejected: P waves, not f-waves"
-    return f"Rejected: quality below {result.sqi_limit[index]:g}"
+    if result.sqi[index] < result.sqi_limit[index]:
+        return f"Rejected: quality below {result.sqi_limit[index]:g}"
+    return "Rejected: slow noise outweighs the peak"
 
 
 class Numbers(QWidget):

@@ -6,7 +6,6 @@ from atriascope.arrays import Bools
 from atriascope.fwaves.detail import Detail
 from atriascope.fwaves.result import SEGMENT_S
 from atriascope.fwaves.trend import MODEL_FS
-from atriascope_app.plots.decimate import one_path
 from atriascope_app.plots.heat_map import HeatMap
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.strip import GUTTER
@@ -37,10 +36,10 @@ class Spectrum(Plot):
 
 class Spectrogram(HeatMap):
     def __init__(self) -> None:
-        super().__init__("Spectrogram", x="Time", y="Hz", z="dB µV²/Hz", time_axis=True)
+        super().__init__("Spectrogram", x="Time", y="Hz", z="dB", time_axis=True)
         self.plotItem.getAxis("left").setWidth(GUTTER)
-        self.set_legend([("Tracked frequency", "warning")])
-        self.track = self.curve("warning")
+        self.set_legend([("Tracked frequency", "danger")])
+        self.track = self.curve("danger", 1.5)
         self._edges = self.line("text"), self.line("text")
 
     def show_segment(self, detail: Detail, start_s: float, accepted: Bools) -> None:
@@ -52,6 +51,6 @@ class Spectrogram(HeatMap):
         self.set_image(decibels, span_s, (0, MODEL_FS / 2), (top - _DEPTH_DB, top))
         self.view.setYRange(*_SPECTROGRAM_HZ, padding=0)
         hz = np.where(accepted[:, None], detail.track_hz, np.nan)
-        self.track.setData(*one_path(detail.track_times_s.ravel(), hz.reshape(1, -1)))
+        self.track.setData(detail.track_times_s[:, ::5].ravel(), hz[:, ::5].ravel())
         for line, time_s in zip(self._edges, (start_s, start_s + SEGMENT_S), strict=True):
             line.setValue(time_s)

@@ -19,7 +19,7 @@ class Trend(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.values, self.quality = TimePlot(), TimePlot(y="SQI")
+        self.values, self.quality = TimePlot(), TimePlot(y="Quality")
         self.values.plotItem.hideAxis("bottom")
         self.dots, self.median = self.values.dots("accent"), self.values.curve("text")
         self.rejected, self.accepted = self.quality.dots("faint"), self.quality.dots("accent")
