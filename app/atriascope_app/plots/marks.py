@@ -1,0 +1,119 @@
+"""Two upright lines through all leads that the mouse moves: the ends of a wave, or of a window."""
+
+from typing import Any
+
+from PySide6.QtCore import QLineF, QRectF, Qt, Signal
+from PySide6.QtGui import QPainter
+
+from atriascope_app.plots.overlay import GRAB_PIXELS, Overlay
+from atriascope_app.plots.plot import Plot
+from atriascope_app.widgets import theme
+from atriascope_app.widgets.theme import Colour
+
+_BOTH = 2
+
+
+class MarkPair(Overlay):
+    """Positions are whole units of the x axis, within `limits` and at least `least` apart.
+
+    Both signals give the two positions: `moved` all through a drag, and `placed` when it has changed them.
+    """
+
+    moved = Signal(float, float)
+    placed = Signal(float, float)
+    held = Signal(bool)
+    """A drag begins or ends."""
+
+    def __init__(self, plot: Plot, names: tuple[str, str], least: float = 2, slides: bool = False) -> None:
+        """With `slides`, a drag between the lines moves both."""
+        super().__init__(plot, z=20)
+        self.names, self.least, self._slides = names, least, slides
+        self.positions = (0.0, least)
+        self.limits = (-1e9, 1e9)
+        self.uncertainty: tuple[float | None, float | None] = (None, None)
+        self.colour: Colour = "accent"
+        self.dashed = False
+        self.active: int | None = None
+        """The line that the keys move; its label is filled."""
+        self._grip: int | None = None
+        self._before = self.positions
+
+    @property
+    def dragging(self) -> bool:
+        return self._grip is not None
+
+    def set_positions(self, first: float, second: float) -> None:
+        self.positions = (first, second)
+        self.update()
+
+    def with_one_at(self, which: int, x: float) -> tuple[float, float]:
+        """The positions, with one line as near to `x` as it may go."""
+        (first, second), (low, high) = self.positions, self.limits
+        if which == 0:
+            return float(max(min(round(x), second - self.least), low)), second
+        return first, float(min(max(round(x), first + self.least), high))
+
+    def nearest(self, x: float) -> int:
+        return int(x > sum(self.positions) / 2)
+
+    def draw(self, painter: QPainter) -> None:
+        height = self.height()
+        left, right = (round(self.x_pixel(x)) for x in self.positions)
+        painter.fillRect(
+            QRectF(left, 0, right - left, height), theme.colour(self.colour, 0.1 if self._slides else 0.04)
+        )
+        for which, x in enumerate((left, right)):
+            spread = self.uncertainty[which]
+            if spread and self._grip != which:
+                reach = self.x_pixel(spread) - self.x_pixel(0.0)
+                painter.fillRect(QRectF(x - reach, 0, 2 * reach, height), theme.colour(self.colour, 0.1))
+            if -1 <= x <= self.width():
+                if self.dashed and not self.dragging:
+                    painter.setPen(theme.pen(self.colour, dashed=True))
+                    painter.drawLine(QLineF(x, 0, x, height))
+                else:
+                    painter.fillRect(QRectF(x - 0.75, 0, 1.5, height), theme.colour(self.colour))
+                text = self.names[which] + (f" ±{max(spread, 1):.0f} ms" if spread and self._grip != which else "")
+                box = self.text_box(text, x + 1 - which, 0, anchor=1 - which)
+                self.draw_tag(painter, box, text, self.colour, filled=which == self.active)
+
+    def hoverEvent(self, event: Any) -> None:
+        grip = None if event.isExit() else self._grip_at(event.pos().x())
+        if grip is None:
+            self.unsetCursor()
+        else:
+            event.acceptDrags(Qt.MouseButton.LeftButton)
+            self.setCursor(Qt.CursorShape.OpenHandCursor if grip == _BOTH else Qt.CursorShape.SizeHorCursor)
+
+    def mouseDragEvent(self, event: Any) -> None:
+        if event.isStart() and event.button() == Qt.MouseButton.LeftButton:
+            self._grip, self._before = self._grip_at(event.buttonDownPos().x()), self.positions
+            if self._grip is not None:
+                self.active = None if self.active is None else self._grip
+                self.held.emit(True)
+        if self._grip is None:
+            return
+        event.accept()
+        x = self.data_at(event.pos())[0]
+        if self._grip == _BOTH:
+            (first, second), (low, high) = self._before, self.limits
+            shift = min(max(round(x - self.data_at(event.buttonDownPos())[0]), low - first), high - second)
+            positions = first + shift, second + shift
+        else:
+            positions = self.with_one_at(self._grip, x)
+        if positions != self.positions:
+            self.set_positions(*positions)
+            self.moved.emit(*positions)
+        if event.isFinish():
+            self._grip = None
+            self.update()
+            self.held.emit(False)
+            if positions != self._before:
+                self.placed.emit(*positions)
+
+    def _grip_at(self, pixel: float) -> int | None:
+        left, right = (self.x_pixel(x) for x in self.positions)
+        which = int(pixel > (left + right) / 2)
+        if abs(pixel - (left, right)[which]) <= GRAB_PIXELS:
+            return which
+        return _BOTH if self._slides and left < pixel < right else None

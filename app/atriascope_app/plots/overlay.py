@@ -1,0 +1,73 @@
+"""The base of everything that is placed by data but sized in pixels: labels, handles, scale bars."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter
+
+from atriascope_app.plots.plot import Plot
+from atriascope_app.widgets import theme
+from atriascope_app.widgets.theme import Colour
+
+GRAB_PIXELS = 7
+"""How near the pointer must be to take hold of a line."""
+
+
+def small_font(font: QFont) -> QFont:
+    small = QFont(font)
+    small.setPointSizeF(max(font.pointSizeF() * 0.88, 7.5))
+    return small
+
+
+class Overlay(pg.GraphicsWidget):
+    """Covers a plot's data area and paints in its pixels. A negative `z` puts it behind the curves."""
+
+    def __init__(self, plot: Plot, z: float = 10) -> None:
+        super().__init__(plot.view)
+        self.view = plot.view
+        self._font = small_font(plot.font())
+        self.metrics = QFontMetricsF(self._font)
+        self.setZValue(z)
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        self.view.geometryChanged.connect(self._follow)
+        self._follow()
+
+    def draw(self, painter: QPainter) -> None:
+        raise NotImplementedError
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        if self.width() >= 1 and self.height() >= 1:
+            painter.setFont(self._font)
+            self.draw(painter)
+
+    def x_pixel(self, x: Any) -> Any:
+        left, right = self.view.state["viewRange"][0]
+        return (x - left) * (self.width() / (right - left))
+
+    def y_pixel(self, y: Any) -> Any:
+        bottom, top = self.view.state["viewRange"][1]
+        return (top - y) * (self.height() / (top - bottom))
+
+    def data_at(self, pixel: QPointF) -> tuple[float, float]:
+        (left, right), (bottom, top) = self.view.state["viewRange"]
+        return left + pixel.x() / self.width() * (right - left), top - pixel.y() / self.height() * (top - bottom)
+
+    def text_box(self, text: str, x: float, top: float, anchor: float = 0.5) -> QRectF:
+        """Room for a text, with the share `anchor` of its width left of `x`, and moved to lie inside the plot."""
+        width, height = self.metrics.horizontalAdvance(text) + 8, self.metrics.height() + 1
+        left = max(min(x - anchor * width, self.width() - width), 0)
+        return QRectF(round(left), round(max(min(top, self.height() - height), 0)), width, height)
+
+    def draw_tag(self, painter: QPainter, box: QRectF, text: str, colour: Colour, filled: bool) -> None:
+        """A label on a rounded patch: solid, or outlined."""
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(theme.pen(colour))
+        painter.setBrush(theme.brush(colour if filled else "surface"))
+        painter.drawRoundedRect(box.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
+        painter.setPen(theme.colour("surface" if filled else colour))
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+    def _follow(self) -> None:
+        self.setGeometry(self.view.rect())

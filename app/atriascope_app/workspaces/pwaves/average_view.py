@@ -1,0 +1,244 @@
+"""A group's average with its marks: where the clinician works."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QGraphicsItem
+
+from atriascope.arrays import Floats
+from atriascope.pipeline.result import QrsGroup
+from atriascope.pwave.morphology import Morphology
+from atriascope.recording.names import ORTHOGONAL_LEADS
+from atriascope_app.plots.decimate import one_path
+from atriascope_app.plots.items import Curve
+from atriascope_app.plots.marks import MarkPair
+from atriascope_app.plots.overlay import Overlay
+from atriascope_app.plots.plot import Plot
+from atriascope_app.plots.traces import Lanes, ScaleBar
+from atriascope_app.widgets import theme
+from atriascope_app.widgets.theme import Colour
+from atriascope_app.workspaces.pwaves.groups import Group, Groups, counted, levelled, needs_review
+
+NOISE_BAND = 2
+"""The band reaches this many standard errors to either side."""
+_BEFORE_MS, _AFTER_MS = 30, 45
+_HEADROOM_PIXELS = 18
+_LABELLED_LANE_PIXELS = 34
+
+
+@dataclass(frozen=True)
+class Look:
+    """How the person wants the average drawn."""
+
+    leads: tuple[str, ...]
+    overlaid: bool = False
+    noise: bool = True
+    points: bool = True
+
+
+class _Notes(Overlay):
+    """The line at the QRS onset, and the morphology points with their names."""
+
+    def __init__(self, plot: Plot) -> None:
+        super().__init__(plot)
+        self.qrs_ms: float | None = None
+        self.points: list[tuple[str, float, float, bool]] = []
+        """Name, x, y, and whether the name goes below."""
+        self.named = True
+
+    def draw(self, painter: QPainter) -> None:
+        painter.setPen(theme.colour("muted"))
+        if self.qrs_ms is not None and 0 <= (x := round(self.x_pixel(self.qrs_ms))) <= self.width():
+            painter.fillRect(QRectF(x, 0, 1, self.height()), theme.colour("outline"))
+            painter.drawText(self.text_box("QRS", x, 0, anchor=0), Qt.AlignmentFlag.AlignCenter, "QRS")
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setBrush(theme.brush("surface"))
+        taken: list[QRectF] = []
+        for name, time_ms, y, below in self.points:
+            centre = QPointF(self.x_pixel(time_ms), self.y_pixel(y))
+            painter.setPen(theme.pen("text", 1.2))
+            painter.drawEllipse(centre, 2.8, 2.8)
+            if not self.named or not 0 <= centre.x() <= self.width():
+                continue
+            for lower in (below, not below):
+                box = self.text_box(name, centre.x(), centre.y() + (3 if lower else -self.metrics.height() - 4))
+                if not any(box.adjusted(3, 2, -3, -2).intersects(other) for other in taken):
+                    taken.append(box)
+                    painter.setPen(theme.colour("muted"))
+                    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
+                    break
+
+
+class AverageView(Plot):
+    """The wheel zooms in time. A click places the nearer mark, and a drag on a mark moves it."""
+
+    placed = Signal(float, float)
+
+    def __init__(self, wave: str) -> None:
+        super().__init__(x=f"Time from the {'QRS onset' if wave == 'P' else 'R peak'} (ms)", mouse="x")
+        self.view.disableAutoRange()
+        self.plotItem.getAxis("left").setStyle(tickLength=0)
+        self.gain = 1.0
+        self._shown: tuple[Groups, Group, Look] | None = None
+        self._drawn: object = None
+        self._framed: object = None
+        self._levels = self.curve("outline")
+        self.members = self.curve("muted", alpha=0.22)
+        self.noise = self.band(alpha=0.22)
+        self.chosen_beats = self.curve("text", alpha=0.8)
+        self.traces: list[Curve] = []
+        self.magnitude = self.curve("text", 1.5)
+        self._notes = _Notes(self)
+        self.scale_bar = ScaleBar(self)
+        self.marks = MarkPair(self, ("Onset", "End"))
+        self.marks.active = 0
+        self.marks.held.connect(self._hold)
+        self.marks.placed.connect(self.placed)
+        self.clicked.connect(self._place_nearer)
+        self.view.sigResized.connect(self._fit_height)
+
+    @property
+    def points(self) -> dict[str, float]:
+        """The morphology points on show, and their times."""
+        return {name: time_ms for name, time_ms, _, _ in self._notes.points}
+
+    def show_nothing(self, reason: str) -> None:
+        self._shown = self._drawn = None
+        self.set_title("")
+        self.set_legend([])
+        self.set_message(reason)
+        self.marks.hide()
+
+    def show_group(self, groups: Groups, group: Group, look: Look) -> None:
+        self._shown = groups, group, look
+        average, marks = group.average, group.marks
+        size = groups.size(group)
+        of = f"{average.count} of " if average.count < size and not isinstance(group, QrsGroup) else ""
+        self.set_title(f"{groups.wave} group {groups.analysis.number(group.id)}: {of}{counted(size, 'beat')}")
+        self.set_message("")
+        drawn = (average, groups.wave_ms(group), group.colour, look, self.gain, theme.current())
+        if drawn != self._drawn:
+            self._drawn = drawn
+            self._draw(groups, group, look)
+        if (framed := (group.id, groups.wave_ms(group))) != self._framed:
+            self._framed = framed
+            self._frame(groups, group)
+        self.marks.limits = np.ceil(average.times_ms[0]), np.floor(average.times_ms[-1])
+        self.marks.uncertainty = (marks.onset_sd_ms, marks.end_sd_ms) if marks.present else (None, None)
+        self.marks.dashed = needs_review(marks) or not marks.present
+        self.marks.colour = (
+            "faint" if not marks.present else "warning" if marks.doubts else "muted" if needs_review(marks) else "good"
+        )
+        self.marks.show()
+        if not self.marks.dragging:
+            self.marks.set_positions(marks.onset_ms, marks.end_ms)
+        self._notes.qrs_ms = groups.analysis.qrs_onset_on_p_axis_ms(group.id) if groups.wave == "P" else None
+
+    def follow(self, onset_ms: float, shape: Morphology | None) -> None:
+        """Redraw what is measured from the onset mark: the zero lines, the magnitude and the points."""
+        if self._shown is None:
+            return
+        _, group, look = self._shown
+        average, lanes = group.average, self._lanes
+        level = average.span(onset_ms - 4, onset_ms)
+        zeros = dict(zip(look.leads, lanes.zero + self._uv[:, level].mean(axis=1), strict=True))
+        if self._magnitude_leads:
+            zeros["SM"] = self._magnitude_lane.zero[0]
+            magnitude = np.linalg.norm(levelled(average, self._magnitude_leads, onset_ms), axis=0)
+            self.magnitude.setData(*self._magnitude_lane.path(self._times_ms, magnitude[None]))
+        lines = [zero for lead, zero in zeros.items() if lead == "SM" or not look.overlaid]
+        lines += lanes.zero[:1].tolist() * look.overlaid
+        self._levels.setData(*one_path(self._times_ms[[0, -1]], np.repeat([lines], 2, axis=0).T), antialias=False)
+        self._notes.points = [
+            (name, onset_ms + point.location_ms, zeros[lead] + point.amplitude_uv, name in ("Zmin", "Zzero"))
+            for name, lead, point in (shape.landmarks() if shape and look.points else ())
+            if lead in zeros
+        ]
+        self._notes.update()
+
+    def show_beats(self, curve: Curve, beats_uv: Floats | None) -> None:
+        """Draw (beats, shown leads, samples) in `members` or `chosen_beats`, each at the level of the average."""
+        if beats_uv is None or self._shown is None:
+            curve.setData([], [])
+            return
+        groups, group, _ = self._shown
+        wave = group.average.span(*groups.wave_ms(group))
+        uv = beats_uv - (beats_uv - self._uv)[..., wave].mean(axis=2, keepdims=True)
+        curve.setData(*self._lanes.path(self._times_ms, uv))
+
+    def amplify(self, factor: float) -> None:
+        self.gain = min(max(self.gain * factor, 1 / 16), 8)
+
+    def forget_zoom(self) -> None:
+        self.gain, self._framed = 1.0, None
+
+    def _draw(self, groups: Groups, group: Group, look: Look) -> None:
+        average, analysed = group.average, groups.analysis.preparation.analysis_leads
+        zero_ms, wave = group.proposal.onset_ms, average.span(*groups.wave_ms(group))
+        self._times_ms, self._uv = average.times_ms, levelled(average, look.leads, zero_ms)
+        orthogonal = set(ORTHOGONAL_LEADS) <= set(average.leads)
+        self._magnitude_leads = ORTHOGONAL_LEADS if orthogonal else analysed if len(analysed) > 1 else ()
+        low, high = self._uv[:, wave].min(axis=1), self._uv[:, wave].max(axis=1)
+        names, rows = list(look.leads), list(range(len(look.leads)))
+        if look.overlaid:
+            low, high, names, rows = low.min(keepdims=True), high.max(keepdims=True), ["0"], [0] * len(rows)
+        if self._magnitude_leads:
+            magnitude = np.linalg.norm(levelled(average, self._magnitude_leads, zero_ms)[:, wave], axis=0)
+            low, high, names = (
+                np.append(low, 0),
+                np.append(high, magnitude.max()),
+                [*names, "SM" if orthogonal else "Norm"],
+            )
+        else:
+            self.magnitude.setData([], [])
+        every = Lanes.stacked(low / self.gain, high / self.gain, margin=0.12)
+        self._every, self._lanes, self._magnitude_lane = every, every.take(rows), every.take(slice(-1, None))
+        self.set_ticks("left", list(zip(every.zero.tolist(), names, strict=True)))
+
+        colours: list[Colour] = list(range(len(rows))) if look.overlaid else [group.colour]
+        while len(self.traces) < len(colours):
+            self.traces.append(self.curve(width=1.6))
+        for place, curve in enumerate(self.traces):
+            curve.setVisible(place < len(colours))
+            if place < len(colours):
+                part = slice(place, place + 1) if look.overlaid else slice(None)
+                curve.set_colour(colours[place])
+                curve.setData(*self._lanes.take(part).path(self._times_ms, self._uv[part]), antialias=True)
+        noise_uv = NOISE_BAND * average.noise_uv[average.rows(look.leads)]
+        self.noise.setVisible(look.noise and not look.overlaid)
+        self.noise.set_colour(group.colour)
+        self.noise.set_band(*self._lanes.outline(self._times_ms, self._uv - noise_uv, self._uv + noise_uv))
+        self.set_legend(list(zip(look.leads, colours, strict=True)) if look.overlaid else [])
+        self._fit_height()
+
+    def _frame(self, groups: Groups, group: Group) -> None:
+        start_ms, end_ms = groups.wave_ms(group)
+        if group.marks.present:
+            start_ms, end_ms = min(start_ms, group.marks.onset_ms), max(end_ms, group.marks.end_ms)
+        if groups.wave == "P" and end_ms > -150:
+            end_ms = max(end_ms, 0)
+        self.view.setLimits(xMin=self._times_ms[0], xMax=self._times_ms[-1], minXRange=40)
+        self.view.setXRange(start_ms - _BEFORE_MS, end_ms + _AFTER_MS, padding=0)
+
+    def _fit_height(self) -> None:
+        if self._drawn is not None:
+            bottom, top = self._every.extent
+            room = max(self.view.height() - _HEADROOM_PIXELS, 10)
+            self.view.setYRange(bottom, top + (top - bottom) * _HEADROOM_PIXELS / room, padding=0)
+            self._notes.named = room / len(self._every.zero) >= _LABELLED_LANE_PIXELS
+
+    def _hold(self, held: bool) -> None:
+        # Only for the drag: an exported picture must get the curves, not their pixels.
+        modes = QGraphicsItem.CacheMode
+        for item in (self.members, self.chosen_beats, self.noise, *self.traces):
+            item.setCacheMode(modes.DeviceCoordinateCache if held else modes.NoCache)
+
+    def _place_nearer(self, time_ms: float) -> None:
+        self.marks.active = self.marks.nearest(time_ms)
+        positions = self.marks.with_one_at(self.marks.active, time_ms)
+        # A click on a mark only chooses it for the arrow keys.
+        if abs(self.marks.x_pixel(time_ms) - self.marks.x_pixel(self.marks.positions[self.marks.active])) > 2:
+            self.placed.emit(*positions)
+        self.marks.update()

@@ -1,0 +1,143 @@
+"""The timeline and the signal strip, which stay below whatever view is on show."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QApplication
+
+from atriascope.pipeline.result import BEAT_CODES
+from atriascope.session.session import Session
+from atriascope_app.plots.strip import FIRST_SPAN_S, SignalStrip
+from atriascope_app.plots.time_axis import format_time
+from atriascope_app.widgets.parts import Card, ShortLabel, tooltip
+from atriascope_app.workspaces.pwaves.beat_labels import LABEL_PIXELS, BeatLabels
+from atriascope_app.workspaces.pwaves.groups import counted, levelled
+from atriascope_app.workspaces.pwaves.lead_picker import LeadPicker
+from atriascope_app.workspaces.pwaves.selection import Selection
+from atriascope_app.workspaces.pwaves.timeline import Timeline
+
+NO_SIGNAL = "The recording that this session links to was not found. Its averages and marks are all here."
+_HINT = "Click a beat or a run. Drag to scroll, turn the wheel to zoom."
+_LONGEST_REVEAL_S = 30
+"""Going to a beat zooms in if the strip shows more than this."""
+_BEAT_MS = (-300, 450)
+
+
+class BeatPanel(Card):
+    def __init__(self, selection: Selection, run: Callable[..., Any]) -> None:
+        self.timeline = Timeline(selection)
+        self.strip = SignalStrip(run, LABEL_PIXELS)
+        super().__init__(self.timeline, self.strip)
+        self._selection = selection
+        self._session: Session | None = None
+        self._group: tuple[int, ...] = ()
+        self.labels = BeatLabels(self.strip, selection)
+        self.caption = ShortLabel(role="muted")
+        self.leads = LeadPicker("One lead", "The leads of the signal strip")
+        self.header.addWidget(self.caption, 1)
+        self.header.addWidget(self.leads)
+        self.body.setSpacing(0)
+        self.body.setContentsMargins(10, 6, 10, 4)
+        self.body.setStretchFactor(self.strip, 1)
+        self.timeline.setFixedHeight(3 * self.fontMetrics().height() + 28)
+        self.timeline.setToolTip(tooltip("Groups over time, and the heart rate. Click a run; the wheel zooms."))
+
+        self.leads.edited.connect(self._show_signal)
+        self.strip.range_changed.connect(self.timeline.show_window)
+        self.strip.clicked.connect(self._select_beat)
+        self.strip.hovered.connect(self._explain)
+        selection.revealed.connect(self.reveal)
+
+    def sizeHint(self) -> QSize:
+        return QSize(600, 14 * self.fontMetrics().height())
+
+    def reset(self) -> None:
+        self._session, self.leads.chosen, self.strip.gain = None, None, 1.0
+        self.strip.calipers.points = []
+
+    def refresh(self, session: Session) -> None:
+        first, self._session = self._session is None, session
+        selection = self._selection
+        self.labels.ready = True
+        self.timeline.refresh()
+        for plot in (self.timeline, self.strip):
+            plot.set_recording(session.recording)
+        self._show_signal()
+        if first:
+            self.timeline.show_range(0, self.timeline.duration_s)
+            self.strip.centre_on(selection.groups.r_s[0] + FIRST_SPAN_S / 2 - 1, FIRST_SPAN_S)
+        elif selection.ids[:1] != self._group and selection.beat is None:
+            self._show_a_member()
+        self._group = selection.ids[:1]
+        self.timeline.show_window(*self.strip.range_s)
+        self.labels.update()
+        several = f"{counted(len(selection.beats), 'beat')} selected · " if len(selection.beats) > 1 else ""
+        self.caption.setText(_HINT if selection.beat is None else several + self.describe(selection.beat))
+        self.caption.setToolTip(tooltip(self.caption.text()))
+
+    def describe(self, beat: int) -> str:
+        assert self._session is not None
+        groups = self._selection.groups
+        analysis, number = groups.analysis, int(groups.numbers[beat])
+        parts = [f"Beat at {format_time(groups.r_s[beat], self._session.recording.start_time, 1)}"]
+        parts.append(
+            f"{groups.wave} group {number}" if number else f"no {groups.wave} group, {groups.why_no_group(beat)}"
+        )
+        if groups.wave == "QRS" or not number:
+            parts.append(f"{BEAT_CODES[analysis.codes[beat]]} QRS")
+        pq_ms = analysis.qrs_onset_ms[beat] - analysis.p_onset_ms[beat]
+        figures = (
+            ("RR", analysis.rr_ms[beat], "ms"),
+            ("PQ", pq_ms, "ms"),
+            ("noise", analysis.beats.noise_uv[beat], "µV"),
+        )
+        return " · ".join(parts + [f"{name} {value:.0f} {unit}" for name, value, unit in figures if np.isfinite(value)])
+
+    def reveal(self, time_s: float) -> None:
+        start_s, end_s = self.strip.range_s
+        self.strip.centre_on(time_s, FIRST_SPAN_S if end_s - start_s > _LONGEST_REVEAL_S else None)
+        if not self.timeline.range_s[0] <= time_s <= self.timeline.range_s[1]:
+            self.timeline.centre_on(time_s)
+
+    def show_all(self) -> None:
+        for plot in (self.timeline, self.strip):
+            plot.show_range(0, plot.duration_s)
+
+    def _show_a_member(self) -> None:
+        groups, (start_s, end_s) = self._selection.groups, self.strip.range_s
+        if group := self._selection.group:
+            times_s = groups.r_s[groups.beat_ids == group.id]
+            if len(times_s) and not ((times_s > start_s) & (times_s < end_s)).any():
+                self.reveal(float(times_s[np.abs(times_s - start_s).argmin()]))
+
+    def _show_signal(self) -> None:
+        session = self._session
+        assert session is not None
+        analysis = session.analysis
+        average = analysis.qrs_groups[0].average
+        self.leads.offer(average.leads, ["II"] if "II" in average.leads else analysis.preparation.analysis_leads[:1])
+        self.leads.setEnabled(session.has_signal)
+        if not session.has_signal:
+            self.strip.set_signal(None)
+            self.strip.set_message(NO_SIGNAL)
+            return
+        uv = levelled(average, self.leads.leads, analysis.qrs_groups[0].proposal.onset_ms)[:, average.span(*_BEAT_MS)]
+        ranges_uv = 1.1 * np.nan_to_num(np.stack([uv.min(axis=1), uv.max(axis=1)], axis=1))
+        self.strip.set_signal(session.signal, self.leads.leads, ranges_uv)
+
+    def _select_beat(self, time_s: float) -> None:
+        selection, beat = self._selection, self.labels.beat_at(time_s)
+        held = QApplication.keyboardModifiers()
+        if held & Qt.KeyboardModifier.ControlModifier:
+            beats = np.setxor1d(selection.beats, [beat])
+            selection.select_beats(beats, beat if beat in beats else None, reveal=False)
+        elif held & Qt.KeyboardModifier.ShiftModifier and selection.beat is not None:
+            selection.select_beats(np.arange(min(beat, selection.beat), max(beat, selection.beat) + 1), beat, False)
+        else:
+            selection.select_beats([beat], reveal=self.strip.range_s[1] - self.strip.range_s[0] > _LONGEST_REVEAL_S)
+
+    def _explain(self, time_s: float) -> None:
+        if self._session is not None:
+            self.strip.setToolTip(tooltip(self.describe(self.labels.beat_at(time_s))))

@@ -1,0 +1,167 @@
+"""The engineer's view: groups over one another, their difference against the noise, and what to merge."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from atriascope.grouping.average import Average
+from atriascope.grouping.averaging import realigned
+from atriascope.grouping.compare import correlations, difference
+from atriascope.pipeline.result import Analysis, PGroup
+from atriascope.session import rearranging
+from atriascope.session.rearranging import MergeSuggestion
+from atriascope_app.plots.heat_map import HeatMap
+from atriascope_app.plots.items import Curve
+from atriascope_app.plots.plot import Plot
+from atriascope_app.plots.traces import Lanes, ScaleBar
+from atriascope_app.widgets.parts import Label, columns
+from atriascope_app.widgets.table import Cell, Table
+from atriascope_app.workspaces.base import Host
+from atriascope_app.workspaces.pwaves.average_view import NOISE_BAND
+from atriascope_app.workspaces.pwaves.groups import counted, levelled
+from atriascope_app.workspaces.pwaves.lead_picker import LeadPicker
+from atriascope_app.workspaces.pwaves.page import Page, stack
+from atriascope_app.workspaces.pwaves.selection import Selection
+
+MOST_COMPARED = 6
+"""More groups than this can be told apart neither in the overlay nor in the matrix."""
+_ALIKE = 0.5
+"""Below this correlation the best shift means nothing, and a merge does not apply it either."""
+_TIME = "Time from the QRS onset (ms)"
+
+
+class ComparePage(Page):
+    def __init__(self, host: Host, selection: Selection, leads: LeadPicker, buttons: QWidget) -> None:
+        self._host, self._selection, self._leads = host, selection, leads
+        self._suggested: tuple[object, list[MergeSuggestion]] = (None, [])
+        self._previewed: tuple[object, PGroup | None] = (None, None)
+        self._in_matrix: list[PGroup] = []
+        self.overlay, self.difference = Plot("Overlay", _TIME), Plot("Difference", _TIME)
+        self._curves = [self.overlay.curve(width=1.5) for _ in range(MOST_COMPARED)]
+        self.merged = self.overlay.curve("text", dashed=True)
+        self._noise = self.difference.band("faint", 0.35)
+        self._difference = self.difference.curve("text", 1.2)
+        self._bars = ScaleBar(self.overlay), ScaleBar(self.difference)
+        self.matrix = HeatMap("Correlation")
+        self.suggestions = Table(["Merge", "Correlation", "× noise"])
+        self.preview = Label(role="muted", wrap=True)
+        self.centre = columns(self.overlay, self.difference, stretch=(1, 1))
+        heading = Label("Suggested merges", "heading")
+        self.side = stack(heading, self.suggestions, self.preview, buttons, self.matrix, stretch=(0, 1, 0, 0, 1))
+        self.suggestions.row_selected.connect(lambda row: selection.select_groups(self.suggested()[row].groups))
+        self.matrix.cell_clicked.connect(lambda *cell: selection.select_groups(self._in_matrix[at].id for at in cell))
+
+    def views(self) -> dict[str, QWidget]:
+        return {"Overlay of groups": self.overlay, "Difference": self.difference, "Correlation matrix": self.matrix}
+
+    def suggested(self) -> list[MergeSuggestion]:
+        analysis = self._selection.groups.analysis
+        if (key := [group.average for group in analysis.p_groups]) != self._suggested[0]:
+            self._suggested = key, rearranging.suggest_merges(analysis)
+        return self._suggested[1]
+
+    def refresh(self) -> None:
+        analysis, ids = self._selection.groups.analysis, self._selection.ids
+        chosen = [analysis.p_group(group_id) for group_id in ids]
+        largest = [group for group in analysis.p_groups[:MOST_COMPARED] if group.id not in ids]
+        self._in_matrix = sorted((chosen + largest)[:MOST_COMPARED], key=lambda group: analysis.number(group.id))
+        self._show_matrix(analysis)
+        self._show_suggestions(analysis)
+        merged = self._merged(analysis, chosen)
+        shown = chosen[:MOST_COMPARED] if len(chosen) > 1 else self._in_matrix
+        shown = sorted(shown, key=lambda group: analysis.number(group.id))
+        self._leads.offer(shown[0].average.leads, analysis.preparation.analysis_leads)
+        self._show_overlay(analysis, shown, merged)
+        # One group alone is set against the largest other one.
+        self._show_difference(analysis, sorted((chosen + largest)[:2], key=lambda group: analysis.number(group.id)))
+
+    def _show_matrix(self, analysis: Analysis) -> None:
+        averages = [group.average for group in self._in_matrix]
+        values, _ = correlations(averages, analysis.preparation.analysis_leads, analysis.window_ms)
+        names = [str(analysis.number(group.id)) for group in self._in_matrix]
+        texts = [[f"{value:.2f}".replace("-", "−") for value in row] for row in values]
+        self.matrix.set_matrix(values, names, names, (0, 1), texts)
+
+    def _show_suggestions(self, analysis: Analysis) -> None:
+        rows, leads = [], analysis.preparation.analysis_leads
+        for place, suggestion in enumerate(self.suggested()):
+            first, second = (analysis.p_group(group_id).average for group_id in suggestion.groups)
+            times = difference(first, second, leads, analysis.window_ms).times_noise
+            name = " + ".join(str(analysis.number(group_id)) for group_id in suggestion.groups)
+            correlation = Cell(f"{suggestion.correlation:.3f}".replace("-", "−"), suggestion.correlation)
+            rows.append((Cell(name, str(place)), correlation, Cell(f"{times:.1f}", times)))
+        self.suggestions.set_rows(rows)
+        chosen = set(self._selection.ids)
+        self.suggestions.select_row(next((n for n, s in enumerate(self.suggested()) if set(s.groups) == chosen), None))
+
+    def _merged(self, analysis: Analysis, chosen: list[PGroup]) -> PGroup | None:
+        """What a merge would give. It includes proposing marks, so it is worked out on another thread."""
+        if len(chosen) < 2:
+            several = len(analysis.p_groups) > 1
+            self.preview.setText("Choose a suggestion, or Ctrl+click groups, to preview a merge." if several else "")
+            return None
+        key = [(group.average, group.marks) for group in chosen]
+        if key != self._previewed[0]:
+            self._previewed = key, None
+
+            def done(group: PGroup) -> None:
+                self._previewed = key, group
+                if self.centre.isVisible():
+                    self.refresh()
+
+            ids = [group.id for group in chosen]
+            self._host.run("Previewing a merge", lambda _: rearranging.merge(analysis, ids).groups[0], done, quiet=True)
+        merged, text = self._previewed[1], f"Merged: {counted(sum(int(analysis.sizes[g.id]) for g in chosen), 'beat')}"
+        if merged is not None:
+            text += f", P duration {merged.marks.duration_ms:.0f} ms" if merged.marks.present else ", no P wave"
+        self.preview.setText(text + ".")
+        return merged
+
+    def _show_overlay(self, analysis: Analysis, shown: list[PGroup], merged: PGroup | None) -> None:
+        leads, window_ms, first = self._leads.leads, analysis.window_ms, shown[0]
+        averages = [group.average for group in shown]
+        if analysis.settings.trigger == "p":
+            alike, lags_ms = correlations(averages, analysis.preparation.analysis_leads, window_ms)
+            averages = [
+                realigned(a, lag * (r > _ALIKE)) for a, r, lag in zip(averages, alike[0], lags_ms[0], strict=True)
+            ]
+        drawn: list[tuple[Curve, Average]] = list(zip(self._curves, averages, strict=False))
+        drawn += [(self.merged, merged.average)] if merged else []
+        wave_ms = self._selection.groups.wave_ms(first)
+        waves = [levelled(average, leads, first.proposal.onset_ms)[:, average.span(*wave_ms)] for _, average in drawn]
+        times_ms = first.average.times_ms[first.average.span(*wave_ms)]
+        lanes = Lanes.stacked(np.min(waves, axis=(0, 2)), np.max(waves, axis=(0, 2)), margin=0.08)
+        for curve in (*self._curves, self.merged):
+            curve.setData([], [])
+        for (curve, _), uv in zip(drawn, waves, strict=True):
+            curve.setData(*lanes.path(times_ms, uv))
+        for curve, group in zip(self._curves, shown, strict=False):
+            curve.set_colour(group.colour)
+        legend = [(str(analysis.number(group.id)), group.colour) for group in shown]
+        self.overlay.set_legend([*legend, *([("merged", "text")] if merged else [])])
+        _frame(self.overlay, lanes, leads, wave_ms)
+
+    def _show_difference(self, analysis: Analysis, pair: list[PGroup]) -> None:
+        if len(pair) < 2:
+            self.difference.set_title("Difference")
+            self.difference.set_legend([])
+            self.difference.set_message("There is only one P group.")
+            return
+        first, second = pair
+        found = difference(first.average, second.average, self._leads.leads, analysis.window_ms)
+        band = NOISE_BAND * np.nan_to_num(found.noise_uv)
+        reach = np.maximum(np.abs(found.uv), band).max(axis=1)
+        lanes = Lanes.stacked(-reach, reach, margin=0.08)
+        self._difference.setData(*lanes.path(found.times_ms, found.uv))
+        self._noise.set_band(*lanes.outline(found.times_ms, -band, band))
+        names = f"{analysis.number(second.id)} − {analysis.number(first.id)}"
+        self.difference.set_title(f"{names}: {found.rms_uv:.1f} µV, {found.times_noise:.1f} × noise")
+        self.difference.set_legend([(f"±{NOISE_BAND} SE", "faint")])
+        self.difference.set_message("")
+        _frame(self.difference, lanes, self._leads.leads, analysis.window_ms)
+
+
+def _frame(plot: Plot, lanes: Lanes, leads: Sequence[str], times_ms: tuple[float, float]) -> None:
+    plot.set_ticks("left", list(zip(lanes.zero.tolist(), leads, strict=True)))
+    plot.view.setRange(xRange=times_ms, yRange=lanes.extent, padding=0)

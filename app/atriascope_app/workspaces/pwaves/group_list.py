@@ -1,0 +1,172 @@
+"""The groups by size, each with a thumbnail and its review state."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter
+from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate
+
+from atriascope.pipeline.result import QrsGroup
+from atriascope_app.plots.decimate import one_path
+from atriascope_app.plots.overlay import small_font
+from atriascope_app.widgets import theme
+from atriascope_app.widgets.parts import tooltip
+from atriascope_app.workspaces.pwaves.groups import Group, Groups, counted, levelled, review_state
+from atriascope_app.workspaces.pwaves.selection import Selection
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_THUMBNAIL_LEADS = 3
+
+
+def ink_on(colour: QColor) -> QColor:
+    """Black or white, whichever reads better on this colour."""
+    light = 0.299 * colour.redF() + 0.587 * colour.greenF() + 0.114 * colour.blueF() > 0.56
+    return QColor(theme.LIGHT.text if light else theme.LIGHT.surface)
+
+
+def summary(groups: Groups, group: Group) -> tuple[str, str, str]:
+    """The three texts of a row: size, review state and duration."""
+    code = f"{group.code} · " if isinstance(group, QrsGroup) else ""
+    duration_ms = group.marks.duration_ms
+    return (
+        code + counted(groups.size(group), "beat"),
+        review_state(group.marks)[0],
+        f"no {groups.wave}" if duration_ms is None else f"{duration_ms:.0f} ms",
+    )
+
+
+class _Model(QAbstractListModel):
+    groups: Groups | None = None
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() or self.groups is None else len(self.groups.all)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if self.groups is None or role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
+            return None
+        group = self.groups.all[index.row()]
+        text = f"Group {index.row() + 1}: {', '.join(summary(self.groups, group))}"
+        if role == Qt.ItemDataRole.DisplayRole:
+            return text
+        return tooltip(" ".join([f"{text}.", *group.marks.doubts, "Ctrl+click selects several groups."]))
+
+
+class _Row(QStyledItemDelegate):
+    def __init__(self, view: "GroupList", selection: Selection) -> None:
+        super().__init__(view)
+        self._selection = selection
+
+    def sizeHint(self, option: Any, index: Index) -> QSize:
+        return QSize(150, option.fontMetrics.height() + 46)
+
+    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
+        groups = self._selection.groups
+        group, area = groups.all[index.row()], QRectF(option.rect).adjusted(0, 1, 0, -1)
+        size, state, duration = summary(groups, group)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        if group.id in self._selection.ids or option.state & QStyle.StateFlag.State_MouseOver:
+            painter.setBrush(theme.brush("selection" if group.id in self._selection.ids else "hover"))
+            painter.drawRoundedRect(area, 6, 6)
+        area.adjust(6, 5, -6, -4)
+        line, number = option.fontMetrics.height() + 1, str(index.row() + 1)
+        chip = QRectF(area.left(), area.top(), max(line, option.fontMetrics.horizontalAdvance(number) + 8), line)
+        painter.setBrush(theme.brush(group.colour))
+        painter.drawRoundedRect(chip, 4, 4)
+        bold = QFont(option.font)
+        bold.setWeight(QFont.Weight.DemiBold)
+        painter.setFont(bold)
+        painter.setPen(ink_on(theme.colour(group.colour)))
+        painter.drawText(chip, Qt.AlignmentFlag.AlignCenter, number)
+
+        first = QRectF(chip.right() + 6, area.top(), area.right() - chip.right() - 6, line)
+        second = area.adjusted(0, line + 3, 0, 0)
+        painter.setFont(small_font(option.font))
+        painter.setPen(theme.colour(review_state(group.marks)[1]))
+        painter.drawText(first, _RIGHT, state)
+        room = int(first.width()) - painter.fontMetrics().horizontalAdvance(state) - 4
+        painter.setPen(theme.colour("muted"))
+        feeds = "\nfeeds P" if isinstance(group, QrsGroup) and group.feeds_p else ""
+        painter.drawText(second, _RIGHT, duration + feeds)
+        second.setRight(second.right() - painter.fontMetrics().horizontalAdvance("feeds P") - 8)
+        painter.setFont(option.font)
+        painter.setPen(theme.colour("text"))
+        if option.fontMetrics.horizontalAdvance(size) > room:
+            size = size.removesuffix(" beats")
+        painter.drawText(first, _LEFT, size)
+        _draw_thumbnail(painter, second, groups, group)
+        painter.restore()
+
+
+def _draw_thumbnail(painter: QPainter, area: QRectF, groups: Groups, group: Group) -> None:
+    """The first analysis leads side by side: on the scale of group 1, unless they would not fit."""
+    leads = groups.analysis.preparation.analysis_leads[:_THUMBNAIL_LEADS]
+    first, own = (
+        levelled(g.average, leads, g.proposal.onset_ms)[:, g.average.span(*groups.wave_ms(g))]
+        for g in (groups.all[0], group)
+    )
+    own = np.nan_to_num(own[:, :: max(own.shape[1] // 100, 1)])
+    span_uv = max(float(np.ptp(np.nan_to_num(first))), float(np.ptp(own)), 1.0)
+    width = area.width() / len(leads)
+    y = area.center().y() - (own - (own.min() + own.max()) / 2) * (area.height() / span_uv)
+    x, y = one_path(np.linspace(0, width - 5, own.shape[1]), y)
+    x += area.left() + np.repeat(np.arange(len(leads)) * width, own.shape[1] + 1)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.setPen(theme.pen(group.colour, 1.3))
+    painter.drawPath(pg.arrayToQPath(x, y, connect="finite"))
+
+
+class GroupList(QListView):
+    """Its selection is the shared one, so the view's own is switched off."""
+
+    def __init__(self, selection: Selection) -> None:
+        super().__init__()
+        self._selection, self._model = selection, _Model(self)
+        self._shown: tuple[int, ...] = ()
+        self.setModel(self._model)
+        self.setItemDelegate(_Row(self, selection))
+        self.setUniformItemSizes(True)
+        self.setSelectionMode(QListView.SelectionMode.NoSelection)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setAccessibleName("Groups")
+
+    def sizeHint(self) -> QSize:
+        return QSize(13 * self.fontMetrics().height(), 100)
+
+    def texts(self) -> list[str]:
+        return [self._model.data(self._model.index(row)) for row in range(self._model.rowCount())]
+
+    def refresh(self) -> None:
+        groups, ids = self._selection.groups, self._selection.ids
+        resized = len(groups.all) != self._model.rowCount()
+        if resized:
+            self._model.beginResetModel()
+        self._model.groups = groups
+        if resized:
+            self._model.endResetModel()
+        if ids and (resized or ids[:1] != self._shown):
+            self.scrollTo(self._model.index(groups.analysis.number(ids[0]) - 1))
+        self._shown = ids[:1]
+        self.viewport().update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        index, selection = self.indexAt(event.position().toPoint()), self._selection
+        if not index.isValid():
+            return
+        every = [group.id for group in selection.groups.all]
+        clicked, ids = every[index.row()], selection.ids
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            low, high = sorted((every.index(ids[0]), index.row()))
+            selection.select_groups([ids[0], *every[low : high + 1]])
+        elif event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            selection.select_groups([one for one in (*ids, clicked) if one != clicked or clicked not in ids] or ids)
+        elif event.button() == Qt.MouseButton.LeftButton or clicked not in ids:
+            selection.select_groups([clicked])

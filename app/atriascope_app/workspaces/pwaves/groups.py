@@ -1,0 +1,99 @@
+"""The P groups or the QRS groups of an analysis behind one face, so that one set of views serves both."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from atriascope.arrays import Floats, Ints
+from atriascope.grouping.average import Average
+from atriascope.pipeline.result import Analysis, PGroup, QrsGroup, Reason
+from atriascope.pwave.marks import Marks
+from atriascope.pwave.wave import LEVEL_MS
+from atriascope_app.widgets.theme import Colour
+
+Group = PGroup | QrsGroup
+
+_QRS_MS = (-100.0, 130.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    analysis: Analysis
+    wave: Literal["P", "QRS"]
+
+    @property
+    def all(self) -> tuple[Group, ...]:
+        return self.analysis.p_groups if self.wave == "P" else self.analysis.qrs_groups
+
+    @cached_property
+    def by_id(self) -> dict[int, Group]:
+        return {group.id: group for group in self.all}
+
+    @property
+    def beat_ids(self) -> Ints:
+        return self.analysis.beats.p_group if self.wave == "P" else self.analysis.beats.qrs_group
+
+    @property
+    def numbers(self) -> Ints:
+        return self.analysis.p_numbers if self.wave == "P" else self.analysis.qrs_numbers
+
+    @property
+    def anchors_ms(self) -> Floats:
+        """Each beat's time 0 on its group's average."""
+        return self.analysis.beats.p_anchor_ms if self.wave == "P" else self.analysis.beats.r_ms
+
+    @cached_property
+    def r_s(self) -> Floats:
+        return self.analysis.beats.r_ms / 1000
+
+    @cached_property
+    def colours(self) -> list[Colour]:
+        """Indexed by group number; 0 is for beats without a group."""
+        return ["faint", *(group.colour for group in self.all)]
+
+    def size(self, group: Group) -> int:
+        return int(self.analysis.sizes[group.id])
+
+    def wave_ms(self, group: Group) -> tuple[float, float]:
+        """The part of the average that sets the scale. It does not follow a person's marks, so the plot stays put."""
+        start_ms, end_ms = self.analysis.window_ms if self.wave == "P" else _QRS_MS
+        found = group.proposal
+        if self.wave == "P" and end_ms <= 0:
+            end_ms = min(end_ms, -10.0)
+        return (min(start_ms, found.onset_ms), max(end_ms, found.end_ms)) if found.present else (start_ms, end_ms)
+
+    def to_review(self) -> list[Group]:
+        """Doubtful groups first, then by size. A lone beat is no shape, and is left out unless it is all there is."""
+        waiting = [g for g in self.all if needs_review(g.marks) and (self.size(g) > 1 or g is self.all[0])]
+        return sorted(waiting, key=lambda group: not group.marks.doubts)
+
+    def nearest_beat(self, time_s: float) -> int:
+        after = min(int(np.searchsorted(self.r_s, time_s)), len(self.r_s) - 1)
+        return after - int(after > 0 and time_s - self.r_s[after - 1] < self.r_s[after] - time_s)
+
+    def why_no_group(self, beat: int) -> str:
+        reason = Reason(int(self.analysis.beats.p_reason[beat]))
+        return reason.text if self.wave == "P" or reason in (Reason.EDGE, Reason.GAP) else Reason.LONE.text
+
+
+def needs_review(marks: Marks) -> bool:
+    return marks.status == "proposed" or bool(marks.doubts)
+
+
+def review_state(marks: Marks) -> tuple[str, str]:
+    """A word for the state of these marks, and its colour."""
+    if marks.doubts:
+        return "doubtful", "warning"
+    return {"proposed": ("proposed", "muted"), "accepted": ("accepted", "good")}.get(marks.status, ("manual", "good"))
+
+
+def levelled(average: Average, leads: list[str] | tuple[str, ...], zero_ms: float) -> Floats:
+    """These leads, measured from their level just before `zero_ms`."""
+    uv = average.uv[average.rows(leads)]
+    return uv - uv[:, average.span(zero_ms - LEVEL_MS + 1, zero_ms)].mean(axis=1, keepdims=True)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}".replace(",", "\N{NO-BREAK SPACE}")

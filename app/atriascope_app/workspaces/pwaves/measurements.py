@@ -1,0 +1,92 @@
+"""The numbers of the P group on show."""
+
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QFont, QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+
+from atriascope.pipeline.result import Analysis, PGroup
+from atriascope.pwave.indices import Index
+from atriascope.pwave.morphology import Morphology
+from atriascope.recording.names import ORTHOGONAL_LEADS
+from atriascope_app.widgets import theme
+from atriascope_app.widgets.parts import Figures, Label, tooltip
+from atriascope_app.workspaces.pwaves.verdict import Verdict
+
+_LANDMARKS = ("Xmax", "Ymax", "Zmin", "Zzero", "Zmax", "Peak 1", "Peak 2", "Nadir")
+_MAIN_INDICES = ("orthogonal_type", "axis_deg", "interatrial_block", "terminal_force_v1_uv_ms")
+
+
+class _Landmarks(QWidget):
+    """Painted as one widget: two dozen labels would lay the panel out again on each frame of a drag."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: dict[str, tuple[str, str]] = dict.fromkeys(_LANDMARKS, ("–", "–"))
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.setToolTip(tooltip("Landmarks of the smoothed wave: ms after the onset, and µV from the level there."))
+
+    def sizeHint(self) -> QSize:
+        return QSize(160, (len(_LANDMARKS) + 1) * (self.fontMetrics().height() + 3))
+
+    def show_shape(self, shape: Morphology | None) -> None:
+        found = {
+            name: (
+                f"{point.location_ms:.0f}",
+                "" if name == "Zzero" else f"{round(point.amplitude_uv)}".replace("-", "−"),
+            )
+            for name, _, point in (shape.landmarks() if shape else ())
+        }
+        self.rows = {name: found.get(name, ("–", "–")) for name in _LANDMARKS}
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        bold = QFont(self.font())
+        bold.setWeight(QFont.Weight.DemiBold)
+        line, column = self.fontMetrics().height() + 3, 3.3 * self.fontMetrics().height()
+        with QPainter(self) as painter:
+            for row, (name, texts) in enumerate([("Morphology", ("ms", "µV")), *self.rows.items()]):
+                area = QRectF(0, row * line, self.width(), line)
+                for place, text in enumerate((name, *texts)):
+                    strong = (row == 0) == (place == 0)
+                    painter.setFont(bold if strong else self.font())
+                    painter.setPen(theme.colour("text" if strong else "muted"))
+                    side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
+                    shown = f"SM {text.lower()}" if place == 0 and row > 5 else text
+                    painter.drawText(area.adjusted(0, 0, -column * (place == 1), 0), side, shown)
+
+
+class Measurements(QWidget):
+    def __init__(self, buttons: QWidget) -> None:
+        super().__init__()
+        self.verdict = Verdict(("P duration", "PQ"), buttons)
+        self.figures = Figures()
+        self.landmarks = _Landmarks()
+        self._no_landmarks = Label("Morphology points and most indices need X, Y, Z or the 12 leads.", "muted", True)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(14)
+        for widget in (self.verdict, self.figures, self.landmarks, self._no_landmarks):
+            layout.addWidget(widget)
+        layout.addStretch()
+
+    def show_group(self, analysis: Analysis, group: PGroup | None, indices: list[Index]) -> None:
+        """What stays the same through a drag."""
+        self.verdict.show_state(group and group.marks)
+        orthogonal = group is not None and not set(ORTHOGONAL_LEADS).isdisjoint(group.average.leads)
+        self.landmarks.setVisible(orthogonal)
+        self._no_landmarks.setVisible(group is not None and not orthogonal)
+        if group is None:
+            self.verdict.show_values(None, None)
+            self.figures.set_figures([])
+            return
+        by_key = {index.key: index for index in indices}
+        main = [by_key[key] for key in _MAIN_INDICES if orthogonal or by_key[key].value is not None]
+        rr_ms = analysis.rr_ms[analysis.beats.p_group == group.id]
+        rr_ms = rr_ms[rr_ms > 0]
+        self.figures.set_figures(
+            [
+                *((i.label, i.text.removesuffix(i.unit).strip(), i.unit, i.reason) for i in main),
+                ("Heart rate", round(60_000 / rr_ms.mean()) if len(rr_ms) else None, "bpm", "Of this group's beats"),
+                ("Noise", f"{analysis.noise_uv(group.id):.1f}", "µV", "The RMS noise that is left in the average"),
+            ]
+        )

@@ -1,0 +1,270 @@
+"""What the P waves and QRS workspaces have in common: reviewing the marks of one group after another."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QWidget
+
+from atriascope.arrays import Floats, Ints
+from atriascope.beats.windows import Grid, cut
+from atriascope.progress import Progress
+from atriascope.session.session import Session
+from atriascope_app.plots.items import Curve
+from atriascope_app.widgets.actions import Shortcut
+from atriascope_app.widgets.parts import Card, ShortLabel, button, columns, rows
+from atriascope_app.workspaces.base import Host, Job, Workspace
+from atriascope_app.workspaces.pwaves.average_view import NOISE_BAND, AverageView, Look
+from atriascope_app.workspaces.pwaves.beat_panel import BeatPanel
+from atriascope_app.workspaces.pwaves.group_list import GroupList
+from atriascope_app.workspaces.pwaves.groups import Groups, needs_review
+from atriascope_app.workspaces.pwaves.lead_picker import LeadPicker
+from atriascope_app.workspaces.pwaves.selection import Selection
+
+MEMBERS_SHOWN = 30
+"""An even spread of this many beats shows the scatter; more only darken it."""
+_LONG_NUDGE_MS = 5
+
+
+class ReviewWorkspace(Workspace):
+    """A subclass lays the parts out with `arrange`, and fills in `redraw` and `measure`."""
+
+    def __init__(self, host: Host, wave: Literal["P", "QRS"]) -> None:
+        super().__init__(host)
+        self.wave = wave
+        self.selection = Selection(self)
+        self.group_list = GroupList(self.selection)
+        self.average = AverageView(wave)
+        self.panel = BeatPanel(self.selection, host.run)
+        self.leads = LeadPicker("Analysis leads", "The leads of the average")
+        self._progress = ShortLabel(role="muted")
+        self.group_card = Card(self.group_list, title=f"{wave} groups")
+        self.group_card.body.setContentsMargins(6, 8, 6, 8)
+        self.group_card.header.setContentsMargins(6, 0, 6, 0)
+        self.group_card.header.addWidget(self._progress)
+        self._beats_read: dict[Curve, tuple[object, Floats | None, Job | None]] = {}
+        self._for_group: list[QAction] = []
+
+        self.selection.changed.connect(self._redraw_all)
+        self.leads.edited.connect(self._redraw_all)
+        self.average.placed.connect(self._place)
+        self.average.marks.moved.connect(self.measure)
+        self._add_review_actions()
+        self._add_view_actions()
+
+    def arrange(self, centre: QWidget, side: QWidget) -> None:
+        left = rows(columns(self.group_card, centre, stretch=(0, 1)), self.panel, stretch=(1, 0))
+        self.set_content(columns(left, side, stretch=(1, 0)))
+
+    def redraw(self) -> None:
+        """Draw the subclass's own views."""
+
+    def measure(self, onset_ms: float, end_ms: float) -> None:
+        """Show the numbers for marks at these times. Called all through a drag."""
+
+    def unavailable(self, session: Session) -> str | None:
+        if not session.recording.leads:
+            return "The file is a list of beats without a signal. The Rhythm workspace analyses it."
+        if not session.analysis.qrs_groups:
+            return "No beats were found in this recording. Check that it is an ECG, and its sampling rate and unit."
+        return None
+
+    def reset(self) -> None:
+        self.selection.clear()
+        self.panel.reset()
+        self.average.forget_zoom()
+        self._beats_read.clear()
+        self._calipers.setChecked(False)
+        self.panel.strip.calipers.set_enabled(False)
+
+    def refresh(self) -> None:
+        self.selection.follow(Groups(self.session.analysis, self.wave))
+        self._redraw_all()
+
+    def go_to_time(self, time_s: float) -> None:
+        self.selection.select_beats([self.selection.groups.nearest_beat(time_s)])
+
+    def views(self) -> Mapping[str, QWidget]:
+        return {"Average": self.average, "Timeline": self.panel.timeline, "Signal strip": self.panel.strip}
+
+    def add_to(
+        self, menu: QMenu, text: str, keys: Shortcut, tip: str, slot: Callable[[], object], checked: bool | None = None
+    ) -> QAction:
+        """`add_action`, for a submenu."""
+        action = self.add_action(text, keys, tip, slot, checked)
+        self.menu.removeAction(action)
+        menu.addAction(action)
+        return action
+
+    def show_average(self) -> None:
+        """Bring the average up to date, for a subclass's `redraw`."""
+        groups, group = self.selection.groups, self.selection.group
+        if group is None:
+            return
+        self.leads.offer(group.average.leads, groups.analysis.preparation.analysis_leads)
+        look = Look(self.leads.leads, self.overlay.isChecked(), self._noise.isChecked(), self._points.isChecked())
+        self.average.show_group(groups, group, look)
+        wanted = self.members.isChecked() and self.session.has_signal
+        members = np.flatnonzero(groups.beat_ids == group.id) if wanted else np.empty(0, int)
+        spread = members[np.linspace(0, len(members) - 1, min(len(members), MEMBERS_SHOWN)).astype(int)]
+        self._show_beats(self.average.members, spread)
+        self._show_beats(self.average.chosen_beats, members[members == self.selection.beat])
+
+    def accept_and_go_on(self) -> None:
+        group = self.selection.group
+        if group is not None and needs_review(group.marks):
+            self.session.accept(group.id)
+        if waiting := self.selection.groups.to_review():
+            self.average.marks.active = 0
+            self.selection.select_groups([waiting[0].id])
+        elif not self.host.next_record():
+            self.host.status(f"Every {self.wave} group is reviewed.")
+
+    def _redraw_all(self) -> None:
+        groups, group = self.selection.groups, self.selection.group
+        waiting = len(groups.to_review())
+        self._progress.setText(f"{waiting} to review" if waiting else "all reviewed" if groups.all else "")
+        self._progress.set_role("muted" if waiting else "good")
+        for action in self._for_group:
+            action.setEnabled(group is not None)
+        self.reset_marks.setEnabled(group is not None and group.marks != group.proposal)
+        self.members.setEnabled(self.session.has_signal)
+        self.group_list.refresh()
+        self.panel.refresh(self.session)
+        self.redraw()
+
+    def _show_beats(self, curve: Curve, beats: Ints) -> None:
+        groups, group, leads = self.selection.groups, self.selection.group, self.leads.leads
+        assert group is not None
+        key = (group.average, leads, beats.tolist())
+        known, beats_uv, job = self._beats_read.get(curve, (None, None, None))
+        if known != key:
+            if job is not None:
+                job.cancel()
+            beats_uv = job = None
+            if len(beats):
+                signal, times_ms, average = self.session.signal, groups.anchors_ms[beats], group.average
+                grid = Grid.covering(average.fs, *average.times_ms[[0, -1]])
+
+                def read(progress: Progress) -> Floats:
+                    return cut(signal, times_ms, grid, leads, progress, "Reading beats")
+
+                def done(uv: Floats) -> None:
+                    self._beats_read[curve] = key, uv, None
+                    if self.isVisible():
+                        self.redraw()
+
+                job = self.host.run(f"Reading {len(beats)} {self.wave} member beats", read, done, quiet=len(beats) == 1)
+            self._beats_read[curve] = key, beats_uv, job
+        self.average.show_beats(curve, beats_uv)
+
+    def _place(self, onset_ms: float, end_ms: float) -> None:
+        if group := self.selection.group:
+            self.session.set_marks(group.id, onset_ms, end_ms)
+
+    def _nudge(self, step_ms: int) -> None:
+        marks = self.average.marks
+        which = marks.active or 0
+        positions = marks.with_one_at(which, marks.positions[which] + step_ms)
+        if self.average.isVisible() and not marks.dragging and positions != marks.positions:
+            self._place(*positions)
+
+    def _switch_mark(self) -> None:
+        self.average.marks.active = 1 - (self.average.marks.active or 0)
+        self.average.marks.update()
+
+    def _amplify(self, factor: float) -> None:
+        self.average.amplify(factor)
+        self.redraw()
+
+    def _fit(self) -> None:
+        self.average.forget_zoom()
+        self.panel.strip.amplify(1 / self.panel.strip.gain)
+        self.redraw()
+
+    def _add_review_actions(self) -> None:
+        add, selection = self.add_action, self.selection
+        self.accept = add(
+            "Accept and go on",
+            ("Return", "Enter"),
+            "Confirm the marks, then go to the next group to review, doubtful ones first, then to the next record",
+            self.accept_and_go_on,
+        )
+        self.reset_marks = add(
+            "Back to the proposed marks",
+            "Backspace",
+            "Drop the changes to this group's marks",
+            lambda: self.session.reset_marks(selection.ids[0]),
+        )
+        self.last_review_action = self.menu.addSeparator()
+        marks = self.menu.addMenu("Move a mark")
+        self._for_group += [
+            add("Previous group", "Up", "Show the group above", lambda: selection.step_group(-1)),
+            add("Next group", "Down", "Show the group below", lambda: selection.step_group(1)),
+            self.add_to(marks, "Switch between onset and end", "Space", "Choose the mark to move", self._switch_mark),
+        ]
+        for step_ms, keys in (
+            (-1, "Left"),
+            (1, "Right"),
+            (-_LONG_NUDGE_MS, "Shift+Left"),
+            (_LONG_NUDGE_MS, "Shift+Right"),
+        ):
+            text = f"{abs(step_ms)} ms {'earlier' if step_ms < 0 else 'later'}"
+            nudge = self.add_to(marks, text, keys, f"Move the chosen mark {text}", partial(self._nudge, step_ms))
+            self._for_group.append(nudge)
+
+    def _add_view_actions(self) -> None:
+        add, strip, redraw = self.add_to, self.panel.strip, self._redraw_all
+        menu = self.menu.addMenu("Average")
+        self.overlay = add(menu, "Overlay the leads", "O", "Draw the leads over one another", redraw, False)
+        tip = f"Draw up to {MEMBERS_SHOWN} of the group's beats behind the average, and the selected beat over it"
+        self.members = add(menu, "Member beats", "B", tip, redraw, False)
+        tip = f"Shade {NOISE_BAND} standard errors to either side of the average"
+        self._noise = add(menu, "Noise band", "N", tip, redraw, True)
+        self._points = add(menu, "Morphology points", "P", "Show the landmarks of the smoothed wave", redraw, True)
+        self._points.setVisible(self.wave == "P")
+        add(menu, "Next set of leads", "L", "Go from the analysis leads to the other usual sets", self.leads.cycle)
+        add(menu, "Larger waves", "Shift+Up", "Raise the gain of the average", lambda: self._amplify(1.4))
+        add(menu, "Smaller waves", "Shift+Down", "Lower the gain of the average", lambda: self._amplify(1 / 1.4))
+        add(menu, "Fit the wave", "F", "Undo zooming and changes of gain", self._fit)
+        self.average.addActions(menu.actions())
+
+        self.beat_menu = menu = self.menu.addMenu("Beats")
+        for text, key, step in (("Previous beat", ",", -1), ("Next beat", ".", 1)):
+            tip = "Step through the selected beats, or through the members of the group"
+            add(menu, text, key, tip, partial(self._step_beat, step))
+        add(menu, "Select no beats", "Esc", "Clear the selection of beats", lambda: self.selection.select_beats([]))
+
+        menu = self.menu.addMenu("Signal strip")
+        add(menu, "Scroll back", "PgUp", "Show the signal before this", lambda: strip.scroll_by(-0.8))
+        add(menu, "Scroll on", "PgDown", "Show the signal after this", lambda: strip.scroll_by(0.8))
+        add(menu, "Zoom in", ("+", "="), "Show half as much time", lambda: strip.zoom(0.5))
+        add(menu, "Zoom out", "-", "Show twice as much time", lambda: strip.zoom(2))
+        add(menu, "Whole recording", "0", "Zoom the timeline and the strip right out", self.panel.show_all)
+        add(menu, "Larger signal", "Alt+Up", "Raise the gain of the strip", lambda: strip.amplify(1.4))
+        add(menu, "Smaller signal", "Alt+Down", "Lower the gain of the strip", lambda: strip.amplify(1 / 1.4))
+        add(menu, "Next set of strip leads", "Shift+L", "Show other leads in the strip", self.panel.leads.cycle)
+        self._calipers = add(
+            menu,
+            "Calipers",
+            "C",
+            "Drag in the strip to measure time and voltage",
+            lambda: strip.calipers.set_enabled(self._calipers.isChecked()),
+            False,
+        )
+        self._strip_shown = add(
+            menu,
+            "Show the timeline and the strip",
+            "T",
+            "Hide them to give the average the whole height",
+            lambda: self.panel.setVisible(self._strip_shown.isChecked()),
+            True,
+        )
+        self.panel.header.addWidget(button(self._calipers))
+        self.average.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+    def _step_beat(self, step: int) -> None:
+        self.selection.step_beat(step, sum(self.panel.strip.range_s) / 2)

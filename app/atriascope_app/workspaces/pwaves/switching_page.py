@@ -1,0 +1,189 @@
+"""How the P wave switches: transitions, runs, the dominant shape, and PQ beat by beat."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QWidget
+
+from atriascope.arrays import Floats
+from atriascope.grouping.compare import correlations
+from atriascope.pwave import switching
+from atriascope.recording.recording import Recording
+from atriascope_app.plots.heat_map import HeatMap
+from atriascope_app.plots.overlay import Overlay
+from atriascope_app.plots.plot import Plot
+from atriascope_app.plots.strip import TimePlot
+from atriascope_app.plots.time_axis import format_time
+from atriascope_app.widgets import theme
+from atriascope_app.widgets.parts import Label, columns
+from atriascope_app.widgets.table import Cell, Table
+from atriascope_app.workspaces.pwaves.groups import Groups
+from atriascope_app.workspaces.pwaves.page import Page, stack
+from atriascope_app.workspaces.pwaves.selection import Selection
+from atriascope_app.workspaces.pwaves.timeline import Timeline
+
+MOST_NAMED = 5
+"""Groups beyond these share one row and one colour."""
+_MOST_LISTED = 40
+_RUN_EDGES = np.array([1, 2, 3, 5, 10, 30, 100])
+_RUN_NAMES = ("1", "2", "3+", "5+", "10+", "30+", "100+")
+
+
+def group_names(count: int) -> list[str]:
+    """The rows that this many groups get."""
+    names = [str(number) for number in range(1, min(count, MOST_NAMED + 1) + 1)]
+    return names if count <= MOST_NAMED + 1 else [*names[:-1], f"{MOST_NAMED + 1}+"]
+
+
+class _BeatDots(Overlay):
+    """A dot for each beat in its group's colour. Those that would fall on the same pixels are drawn once."""
+
+    shown: tuple[Groups, Floats] | None = None
+
+    def draw(self, painter: QPainter) -> None:
+        if self.shown is None:
+            return
+        groups, values = self.shown
+        visible = slice(*np.searchsorted(groups.r_s, self.view.state["viewRange"][0]))
+        x, y = self.x_pixel(groups.r_s[visible]), self.y_pixel(values[visible])
+        inside = np.flatnonzero((y >= 0) & (y < self.height()))
+        crowded = len(inside) > 3 * self.width()
+        if crowded:
+            cells = np.full((int(self.width()) // 2 + 1, int(self.height()) // 2 + 1), -1)
+            cells[(x[inside] // 2).astype(int), (y[inside] // 2).astype(int)] = inside
+            inside = cells[cells >= 0]
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
+        colours = np.array([0, *(g.colour % len(theme.current().groups) for g in groups.all)])[
+            groups.numbers[visible][inside]
+        ]
+        for colour in np.unique(colours).tolist():
+            own, pen = inside[colours == colour], theme.pen(colour, 2 if crowded else 4)
+            pen.setCapStyle(Qt.PenCapStyle.SquareCap if crowded else Qt.PenCapStyle.RoundCap)
+            painter.setPen(pen)
+            painter.drawPoints(pg.functions.arrayToQPolygonF(x[own], y[own]))
+
+
+class SwitchingPage(Page):
+    def __init__(self, selection: Selection, timeline: Timeline, recording: Callable[[], Recording]) -> None:
+        self._selection, self._timeline, self._recording = selection, timeline, recording
+        self._drawn: object = None
+        self._changes: tuple[switching.DominantChange, ...] = ()
+        self.pq = TimePlot("PQ, beat by beat", "PQ (ms)")
+        self._dots = _BeatDots(self.pq)
+        self.table = Table(["Group", "Beats", "% of 1", "r with 1", "Runs", "Mean run", "Longest"])
+        self.run_lengths = Plot(x="Run length (beats)", y="Runs")
+        self._bars = self.run_lengths.bars()
+        self.run_lengths.set_ticks("bottom", list(enumerate(_RUN_NAMES)))
+        self.matrix = HeatMap("Transitions (%)", "Next beat", "This beat")
+        self.changes = Table(["Time", "From", "To"])
+        self._heading = Label(role="heading")
+        self.centre = stack(self.pq, columns(self.table, self.run_lengths, stretch=(3, 2)), stretch=(1, 1))
+        self.side = stack(self.matrix, self._heading, self.changes, stretch=(1, 0, 1))
+
+        follow_timeline(self.pq, timeline)
+        self.pq.clicked.connect(lambda time_s, _: selection.select_beats([selection.groups.nearest_beat(time_s)]))
+        self.table.row_selected.connect(lambda row: selection.select_groups([selection.groups.all[row].id]))
+        self.matrix.cell_clicked.connect(self._select_transitions)
+        self.run_lengths.clicked.connect(self._select_runs)
+        self.changes.row_selected.connect(lambda row: selection.select_beats([self._changes[row].beat]))
+
+    def views(self) -> dict[str, QWidget]:
+        return {"PQ beat by beat": self.pq, "Run lengths": self.run_lengths, "Transition matrix": self.matrix}
+
+    def refresh(self) -> None:
+        groups, group = self._selection.groups, self._selection.group
+        assert group is not None
+        if groups is not self._drawn:
+            self._drawn = groups
+            self._runs = switching.runs(groups.numbers, groups.analysis.rr_ms)
+            self._show_pq(groups)
+            self._show_table(groups)
+            self._show_matrix(groups)
+            self._show_changes(groups)
+        self._timeline.changes.times_s = tuple(groups.r_s[[change.beat for change in self._changes]].tolist())
+        self.pq.show_range(*self._timeline.range_s)
+        number = groups.analysis.number(group.id)
+        self.table.select_row(number - 1 if number <= _MOST_LISTED else None)
+        counts = np.bincount(self._run_classes()[self._runs.number == number], minlength=len(_RUN_NAMES))
+        self._bars.set_bars(np.arange(len(counts)), counts, 0.7)
+        self._bars.set_colour(group.colour)
+        self.run_lengths.set_title(f"Runs of group {number}")
+        self.run_lengths.view.setRange(
+            xRange=(-0.6, len(counts) - 0.4), yRange=(0, max(1.05 * counts.max(), 5)), padding=0
+        )
+
+    def _show_pq(self, groups: Groups) -> None:
+        analysis = groups.analysis
+        pq_ms = analysis.qrs_onset_ms - analysis.p_onset_ms
+        known = pq_ms[np.isfinite(pq_ms)]
+        self._dots.shown = groups, pq_ms
+        self._dots.update()
+        self.pq.set_recording(self._recording())
+        self.pq.set_message("" if len(known) else "No group has a P wave.")
+        fixed = " (the same within a group, since beats are aligned on the QRS)" * (analysis.settings.trigger == "qrs")
+        self.pq.set_title("PQ, beat by beat" + fixed)
+        if len(known):
+            self.pq.view.setYRange(known.min() - 5, known.max() + 5, padding=0)
+
+    def _show_table(self, groups: Groups) -> None:
+        analysis, listed = groups.analysis, groups.all[:_MOST_LISTED]
+        alike = correlations([g.average for g in listed], analysis.preparation.analysis_leads, analysis.window_ms)[0][0]
+        percent = switching.percent_of_largest(groups.numbers)
+        rows = []
+        for row, group in enumerate(listed):
+            lengths = self._runs.length[self._runs.number == row + 1]
+            share, mean = Cell(f"{percent[row]:.1f}", percent[row]), Cell(f"{lengths.mean():.1f}", lengths.mean())
+            correlation = Cell(f"{alike[row]:.2f}".replace("-", "−"), alike[row])
+            rows.append(
+                (Cell(str(row + 1), row), groups.size(group), share, correlation, len(lengths), mean, lengths.max())
+            )
+        self.table.set_rows(rows, [group.colour for group in listed])
+
+    def _show_matrix(self, groups: Groups) -> None:
+        names = group_names(len(groups.all))
+        counts = switching.transition_counts(groups.numbers, groups.analysis.rr_ms, len(names))
+        percent = 100 * switching.transition_probabilities(counts)
+        texts = [["–" if np.isnan(p) else "<1" if 0 < p < 0.5 else f"{p:.0f}" for p in row] for row in percent]
+        self.matrix.set_matrix(percent, names, names, (0, 100), texts)
+
+    def _show_changes(self, groups: Groups) -> None:
+        self._changes, start = switching.dominant_changes(groups.numbers), self._recording().start_time
+        self.changes.set_rows(
+            [(Cell(format_time(groups.r_s[c.beat], start), c.beat), c.before, c.after) for c in self._changes],
+            [groups.colours[change.after] for change in self._changes],
+        )
+        self._heading.setText(f"Changes of dominant shape: {len(self._changes) or 'none'}")
+
+    def _run_classes(self) -> np.ndarray:
+        return np.searchsorted(_RUN_EDGES, self._runs.length, "right") - 1
+
+    def _select_runs(self, x: float) -> None:
+        number = self._selection.groups.analysis.number(self._selection.ids[0])
+        self._selection.select_beats(
+            self._runs.beats((self._runs.number == number) & (self._run_classes() == round(x)))
+        )
+
+    def _select_transitions(self, row: int, column: int) -> None:
+        """The beats that the transitions of this cell arrive at."""
+        groups = self._selection.groups
+        places = np.minimum(groups.numbers, MOST_NAMED + 1) - 1
+        this = switching.chained(groups.numbers, groups.analysis.rr_ms)
+        self._selection.select_beats(this[(places[this] == row) & (places[this + 1] == column)] + 1)
+
+
+def follow_timeline(plot: TimePlot, timeline: Timeline) -> None:
+    """Zooming either zooms the other. pyqtgraph's own link would line up their pixels, not their ranges."""
+    for source, target in ((plot, timeline), (timeline, plot)):
+
+        def follow(*_: object, source: TimePlot = source, target: TimePlot = target) -> None:
+            if (
+                plot.isVisible()
+                and source.duration_s == target.duration_s
+                and (source is timeline or plot.underMouse())
+            ):
+                target.show_range(*source.range_s)
+
+        source.view.sigXRangeChanged.connect(follow)

@@ -1,0 +1,43 @@
+"""The top of the side panel: the main numbers, the state of the marks, and the buttons that settle it."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+
+from atriascope.pwave.marks import Marks
+from atriascope_app.widgets.parts import Label
+
+
+class Verdict(QWidget):
+    def __init__(self, names: Sequence[str], buttons: QWidget) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.values = {name: Label("–", "title") for name in names}
+        self.state = Label(wrap=True)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(0)
+        for column, (name, value) in enumerate(self.values.items()):
+            # A number that changes its width must not lay the panel out again in the middle of a drag.
+            value.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            grid.addWidget(Label(name, "muted"), 0, column)
+            grid.addWidget(value, 1, column)
+            grid.setColumnStretch(column, 1)
+        grid.setRowMinimumHeight(2, 8)
+        grid.addWidget(buttons, 3, 0, 1, len(names))
+        grid.setRowMinimumHeight(4, 8)
+        grid.addWidget(self.state, 5, 0, 1, len(names))
+
+    def show_values(self, *values_ms: float | None) -> None:
+        for label, value_ms in zip(self.values.values(), values_ms, strict=True):
+            label.setText("–" if value_ms is None else f"{value_ms:.0f} ms".replace("-", "−"))
+
+    def show_state(self, marks: Marks | None) -> None:
+        if marks is None:
+            self.state.setText("")
+            return
+        by = f" by {marks.reader}" if marks.reader else ""
+        what = "Marks" if marks.present else "No P wave:"
+        state = {"proposed": "proposed, not yet confirmed", "accepted": f"accepted{by}", "manual": f"set{by}"}
+        self.state.setText(" ".join([f"{what} {state[marks.status]}.", *marks.doubts]))
+        self.state.set_role("warning" if marks.doubts else "muted" if marks.status == "proposed" else "good")

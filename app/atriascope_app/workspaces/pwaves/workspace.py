@@ -1,0 +1,304 @@
+"""The main screen: review P groups, set their marks, and merge them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QTabBar, QWidget
+
+from atriascope.export.records import group_indices
+from atriascope.pipeline.result import PGroup, Reason
+from atriascope.progress import Progress
+from atriascope.pwave.indices import Index
+from atriascope.pwave.morphology import morphology
+from atriascope.session import rearranging
+from atriascope.session.edits import Rearrange
+from atriascope_app.widgets.parts import Card, Empty, bar, button, scrolling, tooltip
+from atriascope_app.workspaces.base import Host
+from atriascope_app.workspaces.pwaves.compare_page import ComparePage
+from atriascope_app.workspaces.pwaves.groups import counted
+from atriascope_app.workspaces.pwaves.indices_page import IndicesPage
+from atriascope_app.workspaces.pwaves.measurements import Measurements
+from atriascope_app.workspaces.pwaves.page import Page, SidePanel
+from atriascope_app.workspaces.pwaves.review import ReviewWorkspace
+from atriascope_app.workspaces.pwaves.settings_page import SettingsPage
+from atriascope_app.workspaces.pwaves.switching_page import SwitchingPage
+from atriascope_app.workspaces.pwaves.trends_page import TrendsPage
+
+_TABS = {
+    "Average": ("A", "The group's average with its marks"),
+    "Indices": ("I", "All indices of the group"),
+    "Compare": ("G", "Groups over one another, and what to merge"),
+    "Switching": ("S", "Transitions, runs and PQ beat by beat"),
+    "Trends": ("D", "Shapes, P duration, PQ and heart rate through the day"),
+    "Settings": ("W", "The P window and the settings of the analysis"),
+}
+_OFFERED_CORRELATION = 0.95
+"""A pair this alike is offered below the list of groups. Clearly different shapes reach 0.9."""
+_NUMBER_KEYS = 9
+
+
+class PWavesWorkspace(ReviewWorkspace):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host, "P")
+        self._indices: tuple[object, list[Index]] = (None, [])
+        self._add_group_actions()
+        self._add_beat_actions()
+        selection, timeline = self.selection, self.panel.timeline
+        accept = button(self.accept, primary=True, text="Accept")
+        self.measurements = Measurements(bar(accept, button(self.no_p_wave)))
+        self.compare = ComparePage(
+            host, selection, self.leads, bar(button(self.merge, True, "Merge"), button(self.split, text="Split back"))
+        )
+        self.indices = IndicesPage(self._group_indices)
+        self.switching = SwitchingPage(selection, timeline, lambda: self.session.recording)
+        self.trends = TrendsPage(selection, timeline, lambda: self.session.recording)
+        self.settings = SettingsPage(
+            self, selection, bar(button(self.regroup, True), button(self.defaults, text="Defaults"))
+        )
+        self.settings.edited.connect(self._follow_settings)
+        self._pages: dict[str, Page] = {
+            "Indices": self.indices,
+            "Compare": self.compare,
+            "Switching": self.switching,
+            "Trends": self.trends,
+            "Settings": self.settings,
+        }
+        self._lay_out()
+
+    @property
+    def page(self) -> str:
+        return self.tabs.tabText(self.tabs.currentIndex())
+
+    def show_page(self, name: str) -> None:
+        self.tabs.setCurrentIndex(list(_TABS).index(name))
+
+    def views(self) -> Mapping[str, QWidget]:
+        """Those on show: the others are not kept up to date."""
+        views = dict(super().views())
+        if not self.average.isVisible():
+            del views["Average"]
+        page = self._pages.get(self.page)
+        return (page.views() if page and page.centre.isVisible() else {}) | views
+
+    def redraw(self) -> None:
+        analysis, group, name = self.session.analysis, self.selection.group, self.page
+        self._enable_actions()
+        self._offer_merge()
+        page = self._pages.get(name)
+        empty = group is None and name != "Settings"
+        self._centre.setCurrentWidget(self.empty if empty else page.centre if page else self.average)
+        self._side.setCurrentWidget(page.side if page and page.side and not empty else self._numbers)
+        for tool, names in self._tools.items():
+            tool.setVisible(name in names and not empty)
+        self.settings.session = self.session
+        self.panel.timeline.changes.setVisible(name == "Switching")
+        if empty:
+            self.empty.set_text("No beat has a P group", self._why_no_groups())
+        elif page:
+            page.refresh()
+        else:
+            self.show_average()
+        if self._side.currentWidget() is self._numbers:
+            self.measurements.show_group(analysis, group and analysis.p_group(group.id), self._group_indices())
+            if group is not None:
+                self._measure(group.marks.onset_ms, group.marks.end_ms, group.marks.present)
+
+    def measure(self, onset_ms: float, end_ms: float) -> None:
+        self._measure(onset_ms, end_ms, True)
+
+    def accept_and_go_on(self) -> None:
+        if self.page == "Settings":
+            self._regroup()
+        elif self.page == "Average":
+            super().accept_and_go_on()
+        else:
+            # Nobody should confirm marks that they are not looking at.
+            self.show_page("Average")
+
+    def _measure(self, onset_ms: float, end_ms: float, present: bool) -> None:
+        group = self.selection.group
+        assert group is not None
+        shape = morphology(group.average, onset_ms, end_ms) if present else None
+        values = (end_ms - onset_ms, self.session.analysis.pq_ms(group.id, onset_ms)) if present else (None, None)
+        self.measurements.verdict.show_values(*values)
+        self.measurements.landmarks.show_shape(shape)
+        if self.page == "Average":
+            self.average.follow(onset_ms, shape)
+
+    def _group_indices(self) -> list[Index]:
+        group = self.selection.group
+        if not isinstance(group, PGroup):
+            return []
+        if (key := (group.average, group.marks.onset_ms, group.marks.end_ms, group.marks.present)) != self._indices[0]:
+            self._indices = key, group_indices(self.session.analysis, group)
+        return self._indices[1]
+
+    def _why_no_groups(self) -> str:
+        reasons = Counter(self.session.analysis.beats.p_reason.tolist())
+        lines = [f"{counted(count, 'beat')}: {Reason(reason).text}" for reason, count in reasons.most_common()]
+        return "\n".join([*lines, "", "Choose QRS groups in the QRS workspace, or change the Settings."])
+
+    def _lay_out(self) -> None:
+        self.tabs = QTabBar()
+        self.tabs.setExpanding(False)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.add_separator()
+        for name, (key, tip) in _TABS.items():
+            action = self.add_action(f"Show {name}", key, tip, partial(self.show_page, name))
+            self.tabs.setTabToolTip(self.tabs.addTab(name), action.toolTip())
+        self.tabs.currentChanged.connect(self._turn_page)
+        self.empty = Empty()
+        self._numbers = scrolling(self.measurements)
+        self._centre, self._side = QStackedWidget(), SidePanel()
+        for widget in (self.average, self.empty, *(page.centre for page in self._pages.values())):
+            self._centre.addWidget(widget)
+        for widget in (self._numbers, *(page.side for page in self._pages.values() if page.side)):
+            self._side.addWidget(widget)
+        self._tools: dict[QWidget, tuple[str, ...]] = {
+            button(self.overlay, text="Overlay"): ("Average",),
+            button(self.members, text="Beats"): ("Average",),
+            self.leads: ("Average", "Compare"),
+            self.trends.interval: ("Trends",),
+        }
+        centre = Card(self._centre)
+        centre.body.setContentsMargins(10, 6, 10, 4)
+        centre.header.addWidget(self.tabs, 1)
+        for tool in self._tools:
+            centre.header.addWidget(tool)
+        self.offer = QPushButton()
+        self.offer.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.offer.setToolTip(self._suggest.toolTip())
+        self.offer.clicked.connect(self._suggest.trigger)
+        self.group_card.body.addWidget(self.offer)
+        self.arrange(centre, Card(self._side))
+
+    def _turn_page(self) -> None:
+        self.setFocus()
+        self.redraw()
+
+    def _add_group_actions(self) -> None:
+        add, selection = self.add_action, self.selection
+        self.no_p_wave = add(
+            "No P wave", "X", "Say that this group has no P wave", lambda: self.session.set_no_p_wave(selection.ids[0])
+        )
+        self.menu.insertAction(self.reset_marks, self.no_p_wave)
+        self.add_separator()
+        self._suggest = add(
+            "Preview the next suggested merge", "Shift+M", "Compare the groups that are most alike", self._preview
+        )
+        self.merge = add("Merge the selected groups", ("M", "Ctrl+M"), "Make one group of those selected", self._merge)
+        self.split = add(
+            "Split back", "K", "Take a merged group apart again", lambda: self.session.split(selection.ids[0])
+        )
+        self.regroup = add("Regroup", "R", "Analyse again with the settings in the form", self._regroup)
+        self.defaults = add("Default settings", "Shift+R", "Fill the form with the defaults", self._set_defaults)
+        self.group_list.addActions([self.merge, self.split, self.no_p_wave, self.reset_marks])
+        self.group_list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+    def _add_beat_actions(self) -> None:
+        menu, tip = self.beat_menu, "Take the selected beats out of the P analysis"
+        menu.addSeparator()
+        self.exclude = self.add_to(menu, "Exclude the selected beats", "Del", tip, self._exclude)
+        tip = "Make a group of the selected beats"
+        self._to_new = self.add_to(menu, "Move to a new group", "Shift+N", tip, partial(self._move, None))
+        self._to_number = [
+            self.add_to(
+                menu, f"Move to group {n}", str(n), f"Put the selected beats in group {n}", partial(self._move, n)
+            )
+            for n in range(1, _NUMBER_KEYS + 1)
+        ]
+        self._move_menu = QMenu(self)
+        self._move_menu.aboutToShow.connect(self._fill_move_menu)
+        self._move_button = QPushButton("Move to  ")
+        self._move_button.setMenu(self._move_menu)
+        self._move_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._move_button.setToolTip(tooltip("Put the selected beats in another P group (1 to 9)"))
+        self._exclude_button = button(self.exclude, text="Exclude")
+        self.panel.header.insertWidget(2, self._move_button)
+        self.panel.header.insertWidget(3, self._exclude_button)
+
+    def _fill_move_menu(self) -> None:
+        self._move_menu.clear()
+        self._move_menu.addActions([self._to_new, *self._to_number])
+        if (count := len(self.session.analysis.p_groups)) > _NUMBER_KEYS:
+            more = self._move_menu.addMenu("Smaller groups")
+            for number in range(_NUMBER_KEYS + 1, count + 1):
+                more.addAction(f"Move to group {number}").triggered.connect(lambda _=False, n=number: self._move(n))
+
+    def _enable_actions(self) -> None:
+        selection, session = self.selection, self.session
+        group, count = selection.group, len(selection.groups.all)
+        self.no_p_wave.setEnabled(group is not None)
+        self.merge.setEnabled(len(selection.ids) > 1)
+        self.split.setEnabled(isinstance(group, PGroup) and bool(group.parts))
+        self._suggest.setEnabled(count > 1)
+        self.regroup.setEnabled(session.has_signal)
+        movable = session.has_signal and len(selection.beats) > 0
+        for action in (self.exclude, self._to_new, *self._to_number):
+            action.setEnabled(movable)
+        for number, action in enumerate(self._to_number, 1):
+            action.setVisible(number <= count)
+        self._move_button.setVisible(movable)
+        self._exclude_button.setVisible(movable)
+
+    def _follow_settings(self) -> None:
+        self.settings.cycle.set_legend([("not applied yet", "warning")] if self.settings.changed else [])
+
+    def _offer_merge(self) -> None:
+        best = next(iter(self.compare.suggested()), None)
+        self.offer.setVisible(best is not None and best.correlation >= _OFFERED_CORRELATION)
+        if best is not None:
+            self.offer.setText("Merge {} + {}?".format(*map(self.session.analysis.number, best.groups)))
+
+    def _preview(self) -> None:
+        pairs = [suggestion.groups for suggestion in self.compare.suggested()]
+        ids = self.selection.ids
+        shown = pairs.index(ids) if self.page == "Compare" and ids in pairs else -1
+        self.selection.select_groups(pairs[(shown + 1) % len(pairs)])
+        self.show_page("Compare")
+
+    def _merge(self) -> None:
+        self.session.merge(self.selection.ids)
+
+    def _set_defaults(self) -> None:
+        self.show_page("Settings")
+        self.settings.set_defaults()
+
+    def _regroup(self) -> None:
+        if self.page != "Settings":
+            self.show_page("Settings")
+        elif self.session.has_signal:
+            self.host.regroup(self.settings.settings(), done=lambda: self.host.status(self._regrouped()))
+
+    def _regrouped(self) -> str:
+        return f"Regrouped: {counted(len(self.session.analysis.p_groups), 'P group')}."
+
+    def _exclude(self) -> None:
+        self._rearrange("Excluding beats", None)
+
+    def _move(self, number: int | None) -> None:
+        analysis = self.session.analysis
+        self._rearrange("Moving beats", analysis.next_id if number is None else analysis.p_groups[number - 1].id)
+
+    def _rearrange(self, title: str, target: int | None) -> None:
+        """Moving beats reads them, and a run can hold thousands."""
+        session, beats = self.session, self.selection.beats
+        analysis, signal = session.analysis, session.signal
+
+        def work(_: Progress) -> Rearrange:
+            if target is None:
+                return rearranging.exclude(analysis, signal, beats)
+            return rearranging.move(analysis, signal, beats, target)
+
+        def done(change: Rearrange) -> None:
+            if session.analysis is not analysis:
+                self.host.show_error("The groups changed while the beats were being read. Select them and try again.")
+                return
+            session.apply(change)
+            self.host.status(f"{change.text}.")
+            if target is not None and self.isVisible():
+                self.selection.select_beats(beats, reveal=False)
+
+        self.host.run(title, work, done)

@@ -1,0 +1,87 @@
+"""Review QRS groups: their marks, their beat code, and whether they feed the P analysis."""
+
+from functools import partial
+
+import numpy as np
+
+from atriascope.pipeline.result import BEAT_CODES, QrsGroup
+from atriascope_app.widgets.form import Check, Choice
+from atriascope_app.widgets.parts import Card, Figures, Label, bar, button, scrolling, tooltip
+from atriascope_app.workspaces.base import Host
+from atriascope_app.workspaces.pwaves.page import SidePanel, stack
+from atriascope_app.workspaces.pwaves.review import ReviewWorkspace
+from atriascope_app.workspaces.pwaves.verdict import Verdict
+
+_CODE_KEYS = {"N": "Shift+N", "V": "Shift+V", "A": "Shift+A", "F": "Shift+F", "/": "Shift+P", "Q": "Shift+Q"}
+
+
+class QrsWorkspace(ReviewWorkspace):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host, "QRS")
+        self.add_separator()
+        labels = self.menu.addMenu("Label the selected groups")
+        for code, keys in _CODE_KEYS.items():
+            self.add_to(
+                labels, BEAT_CODES[code], keys, f"Give the selected groups the code {code}", partial(self._label, code)
+            )
+        tip = "Let the selected groups take part in the P analysis, or not; the P waves are then grouped again"
+        self._feed = self.add_action(
+            "Feed the P analysis", "U", tip, lambda: self._set_feeding(self._feed.isChecked()), False
+        )
+
+        buttons = bar(button(self.accept, primary=True, text="Accept"), button(self.reset_marks, text="Reset"))
+        self.verdict = Verdict(("QRS duration",), buttons)
+        self.code = Choice({f"{code}  {name}": code for code, name in BEAT_CODES.items()})
+        self.code.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.code.setToolTip(tooltip("The WFDB beat code of the selected groups"))
+        self.code.edited.connect(lambda: self._label(self.code.get()))
+        self.feeds = Check("Feeds the P analysis")
+        self.feeds.setToolTip(self._feed.toolTip())
+        self.feeds.edited.connect(lambda: self._set_feeding(self.feeds.get()))
+        self._labelled = Label(role="muted", wrap=True)
+        self.figures = Figures()
+        side = SidePanel()
+        beat_type = stack(Label("Beat type", "heading"), self.code, self.feeds, self._labelled)
+        side.addWidget(scrolling(stack(self.verdict, beat_type, self.figures, spacing=16)))
+        centre = Card(self.average, title="Average")
+        centre.body.setContentsMargins(10, 6, 10, 4)
+        for tool in (button(self.overlay, text="Overlay"), button(self.members, text="Beats"), self.leads):
+            centre.header.addWidget(tool)
+        self.arrange(centre, Card(side))
+
+    def redraw(self) -> None:
+        analysis, group = self.session.analysis, self.selection.group
+        assert isinstance(group, QrsGroup)
+        self.show_average()
+        self.measure(group.marks.onset_ms, group.marks.end_ms)
+        self.verdict.show_state(group.marks)
+        self.code.set(group.code)
+        self.feeds.set(group.feeds_p)
+        self._feed.setChecked(group.feeds_p)
+        for control in (self.feeds, self._feed):
+            control.setEnabled(self.session.has_signal)
+        self._labelled.setText(f"Set by {group.labelled_by}." if group.labelled_by else "Both were set automatically.")
+        members = analysis.members(group.id)
+        rr_ms = analysis.rr_ms[members]
+        rr_ms = rr_ms[rr_ms > 0]
+        self.figures.set_figures(
+            [
+                ("Beats", len(members), ""),
+                ("Share of all beats", f"{100 * len(members) / len(analysis.beats):.1f}", "%"),
+                ("With a P group", np.count_nonzero(analysis.beats.p_group[members]), ""),
+                ("Preceding RR", round(np.median(rr_ms)) if len(rr_ms) else None, "ms", "The median over the group"),
+            ]
+        )
+
+    def measure(self, onset_ms: float, end_ms: float) -> None:
+        self.verdict.show_values(end_ms - onset_ms)
+        self.average.follow(onset_ms, None)
+
+    def _label(self, code: str) -> None:
+        for group_id in self.selection.ids:
+            if self.session.analysis.qrs_group(group_id).code != code:
+                self.session.label_qrs(group_id, code)
+
+    def _set_feeding(self, feeds: bool) -> None:
+        groups, chosen = self.session.analysis.qrs_groups, self.selection.ids
+        self.host.regroup(qrs_groups=[g.id for g in groups if (feeds if g.id in chosen else g.feeds_p)])
