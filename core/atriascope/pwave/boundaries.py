@@ -7,6 +7,8 @@ from atriascope.pwave.marks import Marks
 
 NEAR_MS = 20.0
 """A mark is the mean of its distribution within about this distance, so it never falls between two rival waves."""
+LEAST_SD_MS = 2.0
+"""Half a step of the grid. Only a mark that is pressed against a limit would come out surer."""
 
 
 def settle(times_ms: Floats, chance: Floats, lengths_ms: tuple[float, float]) -> Marks:
@@ -20,7 +22,7 @@ def settle(times_ms: Floats, chance: Floats, lengths_ms: tuple[float, float]) ->
     onset_ms = _centre(times_ms, paired[0], near)
     end_ms = _centre(times_ms, paired[1] * possible[np.abs(times_ms - onset_ms).argmin()], near)
     sd_ms = np.sqrt((chance * (times_ms - np.array([[onset_ms], [end_ms]])) ** 2).sum(axis=1))
-    onset_sd_ms, end_sd_ms = sd_ms.round(1).tolist()
+    onset_sd_ms, end_sd_ms = np.maximum(sd_ms, LEAST_SD_MS).round(1).tolist()
     return Marks(float(round(onset_ms)), float(round(end_ms)), onset_sd_ms=onset_sd_ms, end_sd_ms=end_sd_ms)
 
 

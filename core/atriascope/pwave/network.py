@@ -1,8 +1,8 @@
 """A small committee of convolutional networks that says where a wave begins and ends.
 
 Each member filters the slopes of every lead, and keeps only the size of each filter's output over the leads. So the
-order, sign and names of the leads do not matter. Dilated convolutions (van den Oord et al. 2016) then give, for
-each step of the frame, the chance that the wave begins or ends there. tools/marks/train.py makes the weights.
+order, sign and names of the leads do not matter. Dilated convolutions then give, for each
+step of the frame, the chance that the wave begins or ends there. tools/marks/train.py makes the weights.
 """
 
 from collections.abc import Mapping
@@ -19,6 +19,7 @@ from atriascope.pwave.traces import Frame, views
 DILATIONS = (1, 2, 4, 8, 16, 32, 12, 5, 2, 1)
 FLOOR = 0.01
 """Added to a squared filter output before its logarithm: a tenth of the wave's usual slope counts as flat."""
+_NEVER_ZERO = 1e-12
 
 Weights = Mapping[str, Floats]
 """Each array has a first axis for the members of the committee."""
@@ -57,7 +58,7 @@ def consult(uv: Floats, frame: Frame, weights: Weights) -> Opinion:
     chance = np.exp(scores - scores.max(axis=1, keepdims=True))
     chance /= chance.sum(axis=1, keepdims=True)
     summary = np.concatenate([state.max(axis=1), state.mean(axis=1)], axis=1)
-    return Opinion(chance.mean(axis=0).T, float(linear("presence", summary[:, None]).mean()))
+    return Opinion(chance.mean(axis=0).T + _NEVER_ZERO, float(linear("presence", summary[:, None]).mean()))
 
 
 def _features(uv: Floats, frame: Frame, bank: Floats) -> Floats:

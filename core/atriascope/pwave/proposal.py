@@ -13,21 +13,28 @@ from atriascope.grouping.average import Average
 from atriascope.pwave import network
 from atriascope.pwave.boundaries import settle, unsure
 from atriascope.pwave.context import Context
-from atriascope.pwave.contrast import approach, times_noise
+from atriascope.pwave.contrast import approach, height_uv, times_noise
 from atriascope.pwave.marks import Marks
-from atriascope.pwave.traces import P_FRAME, framed
+from atriascope.pwave.traces import P_FRAME, STEP_MS, framed
 
 LENGTHS_MS = (40.0, 260.0)
 USUAL_LENGTHS_MS = (60.0, 180.0)
 UNSURE_MS = (12.0, 12.0)
 """Uncertainties of onset and end that call for a look."""
-IRREGULAR = (0.03, 0.09)
+IRREGULAR = (0.04, 0.12)
 """Sinus rhythm is mostly below the first of these irregularities, and fibrillation above the second."""
+IRREGULAR_LOG_ODDS = -3.0
+"""Enough to tip an unclear case, but not to overrule a plain P wave in sinus arrhythmia."""
+COHERENT = 4.0
+"""Aligning and sorting f-waves or noise gives a bump of up to about this many times the noise of the average."""
+LOG_ODDS_PER_DOUBLING = 1.5
 FAINT = 3.0
 """A wave of less than this many times the noise of the average is in doubt."""
 SURE_LOG_ODDS = 3.0
 ON_T_WAVE = 0.75
 """The P wave rides on the T wave if the trace moves by this share of its height in the 50 ms before it."""
+RESTLESS_UV = 60.0
+"""A baseline that strays this far from a straight line holds flutter waves or a T wave."""
 FEWEST_BEATS = 3
 SHORTEST_SEGMENT_MS = 6.0
 LONGEST_PQ_MS = 350.0
@@ -38,7 +45,9 @@ CAPTURE_MS = (-4.0, 80.0)
 _RUN_IN_MS = 40.0
 """The baseline that the networks are shown before a person's window."""
 _PLACEHOLDER_MS = (-160.0, -50.0)
-_BARRED = 1e-12
+_OUTSIDE = 0.05
+
+Span = tuple[float, float]
 
 
 def propose_p(average: Average, context: Context) -> Marks:
@@ -50,12 +59,15 @@ def propose_p(average: Average, context: Context) -> Marks:
         return _absent(zero_ms, "Every lead is flat.")
     opinion = network.consult(uv, P_FRAME, network.trained(P_FRAME))
     times_ms = zero_ms + P_FRAME.times_ms
-    allowed = _allowed(times_ms, zero_ms, context)
-    marks = settle(times_ms, (opinion.chance + _BARRED) * np.where(allowed, 1, _BARRED), LENGTHS_MS)
+    limits_ms = _limits_ms(zero_ms, context)
+    chance = np.array([_confined(times_ms, *pair) for pair in zip(opinion.chance, limits_ms, strict=True)])
+    marks = settle(times_ms, chance, LENGTHS_MS)
     clarity = times_noise(average, marks)
     log_odds = opinion.log_odds + _other_evidence(average.count, clarity, context.irregularity)
-    if log_odds < 0:
-        return _absent(zero_ms, _why_absent(average, marks, clarity, context))
+    if context.window_ms and _overlap(times_ms, opinion.chance, context.window_ms) < _OUTSIDE:
+        return _absent(zero_ms, "No P wave stands out in the chosen window.")
+    if log_odds < 0 or clarity < 1:
+        return _absent(zero_ms, _why_absent(average, zero_ms, context))
     return replace(marks, doubts=_doubts(average, marks, context, clarity, log_odds))
 
 
@@ -68,19 +80,37 @@ def _frame_end_ms(context: Context) -> float:
     return end_ms if elsewhere else context.qrs_onset_ms
 
 
-def _allowed(times_ms: Floats, zero_ms: float, context: Context) -> Floats:
-    """(2, times): where onset and end can be."""
+def _limits_ms(zero_ms: float, context: Context) -> tuple[Span, Span]:
+    """Where the onset can be, and where the end can be."""
     after_last_qrs_ms = context.previous_qrs_ms() + context.qrs_end_ms - context.qrs_onset_ms
     start_ms, end_ms = context.window_ms or (min(after_last_qrs_ms, zero_ms - 2 * LENGTHS_MS[0]), zero_ms)
-    allowed = np.tile((start_ms <= times_ms) & (times_ms <= min(end_ms, zero_ms)), (2, 1))
-    if context.spike_ms is not None and start_ms <= context.spike_ms <= end_ms - LENGTHS_MS[0]:
-        delay_ms = times_ms - context.spike_ms
-        allowed[0] &= (CAPTURE_MS[0] <= delay_ms) & (delay_ms <= CAPTURE_MS[1])
-    return allowed
+    end_ms = min(end_ms, zero_ms)
+    onset_ms = (start_ms, end_ms - LENGTHS_MS[0])
+    if context.spike_ms is not None and onset_ms[0] <= context.spike_ms <= onset_ms[1]:
+        onset_ms = (context.spike_ms + CAPTURE_MS[0], min(context.spike_ms + CAPTURE_MS[1], onset_ms[1]))
+    return onset_ms, (onset_ms[0] + LENGTHS_MS[0], end_ms)
+
+
+def _confined(times_ms: Floats, chance: Floats, limits_ms: Span) -> Floats:
+    """What lies beyond a limit counts for little, and at that limit."""
+    last = int(np.searchsorted(times_ms, limits_ms[1], "right")) - 1
+    first = min(int(np.searchsorted(times_ms, limits_ms[0])), last)
+    steps = np.arange(len(chance))
+    inside = steps.clip(first, last)
+    return np.bincount(inside, np.where(inside == steps, chance, _OUTSIDE * chance), len(chance)).astype(float)
+
+
+def _overlap(times_ms: Floats, chance: Floats, window_ms: Span) -> float:
+    """The chance that the wave reaches well into the window."""
+    depth_ms = LENGTHS_MS[0] / 2
+    begins_in_time = chance[0, times_ms < window_ms[1] - depth_ms].sum()
+    return float(begins_in_time * chance[1, times_ms > window_ms[0] + depth_ms].sum())
 
 
 def _other_evidence(count: int, clarity: float, irregularity: float) -> float:
-    return 2 - 6 * float(np.interp(irregularity, IRREGULAR, (0, 1)))
+    """Log odds for a P wave. The f-waves of each beat differ, so their average is no larger than its own noise."""
+    doublings = float(np.clip(np.log2(max(clarity, 1) / COHERENT), -2, 1)) if count >= FEWEST_BEATS else 0.0
+    return LOG_ODDS_PER_DOUBLING * doublings + float(np.interp(irregularity, IRREGULAR, (0, IRREGULAR_LOG_ODDS)))
 
 
 def _absent(zero_ms: float, reason: str) -> Marks:
@@ -88,26 +118,27 @@ def _absent(zero_ms: float, reason: str) -> Marks:
     return Marks(onset_ms, end_ms, present=False, doubts=(reason,))
 
 
-def _why_absent(average: Average, marks: Marks, clarity: float, context: Context) -> str:
-    if context.irregularity > np.mean(IRREGULAR) and clarity < 2 * FAINT:
-        return "The rhythm is irregular and no wave repeats before the QRS, as in atrial fibrillation."
-    if clarity >= FAINT and _on_slope(average, marks):
+def _why_absent(average: Average, zero_ms: float, context: Context) -> str:
+    stretch = Marks(zero_ms + P_FRAME.core_ms[0], zero_ms + P_FRAME.core_ms[1])
+    if height_uv(average, stretch) > RESTLESS_UV and times_noise(average, stretch) > COHERENT:
         return "The baseline does not come to rest before the QRS: flutter, or a P wave hidden in the T wave."
+    if context.irregularity > np.mean(IRREGULAR):
+        return "The rhythm is irregular and no wave repeats before the QRS, as in atrial fibrillation."
     return "No P wave stands out before the QRS."
-
-
-def _on_slope(average: Average, marks: Marks) -> bool:
-    return bool(approach(average, marks, np.array([50.0]))[0] > ON_T_WAVE)
 
 
 def _doubts(average: Average, marks: Marks, context: Context, clarity: float, log_odds: float) -> tuple[str, ...]:
     duration_ms, pq_ms = marks.end_ms - marks.onset_ms, context.qrs_onset_ms - marks.onset_ms
+    start_ms, end_ms = context.window_ms or (-np.inf, np.inf)
     beats = "one beat" if average.count == 1 else f"only {average.count} beats"
     checks = {
         "This may not be a P wave.": log_odds < SURE_LOG_ODDS,
         f"The average holds {beats}.": average.count < FEWEST_BEATS,
         f"The P wave is only {clarity:.1f} times the noise.": clarity < FAINT,
-        "The P wave begins on the preceding T wave.": _on_slope(average, marks),
+        "The P wave begins on the preceding T wave.": approach(average, marks, np.array([50.0]))[0] > ON_T_WAVE,
+        "The P wave reaches the edge of the chosen window.": (
+            min(marks.onset_ms - start_ms, end_ms - marks.end_ms) <= STEP_MS
+        ),
         "The P wave runs into the QRS, which may hide its end.": (
             abs(context.qrs_onset_ms - marks.end_ms) < SHORTEST_SEGMENT_MS
         ),

@@ -11,7 +11,7 @@ from atriascope.pwave.traces import QRS_FRAME, framed
 LENGTHS_MS = (40.0, 300.0)
 """From a newborn's QRS to a wide paced one."""
 UNSURE_MS = (10.0, 18.0)
-"""Uncertainties of onset and end that call for a look: about one and a half times what experts differ by."""
+"""Uncertainties of onset and end that call for a look: over twice the usual ones."""
 _FLAT = Marks(-40.0, 50.0, doubts=("Every lead is flat, so the QRS marks are a guess.",))
 
 
