@@ -50,7 +50,7 @@ def test_the_model_follows_a_wandering_frequency():
 
 def test_quality_is_one_minus_the_share_of_misfit():
     wave = 4 * tone(6) + 3 * tone(20)
-    assert quality(wave, fit_harmonics(wave, FS, np.array([6.0])).model) == pytest.approx(1 - 3 / 5, abs=0.02)
+    assert quality(wave, 4 * tone(6)) == pytest.approx(1 - 3 / 5)
 
 
 def test_a_harmonic_that_slides_through_the_cycle_has_no_phase_coupling():

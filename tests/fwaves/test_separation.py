@@ -38,7 +38,7 @@ def test_any_sampling_rate(fs):
 
 
 def test_blocks_join_and_reading_order_does_not_matter():
-    simulation = fibrillation(130, fs=250, leads=LEADS)
+    simulation = fibrillation(130, fs=250.01, leads=LEADS)
     whole, piecewise = (Separation(simulation.recording, true_beats(simulation)).atrial for _ in range(2))
     assert residual_error(whole, simulation) < 0.3
     np.testing.assert_array_equal(piecewise.read(29_000, 31_000), whole.read()[:, 29_000:31_000])

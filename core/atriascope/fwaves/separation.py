@@ -101,24 +101,27 @@ class Separation:
             )
 
     def _recording(self, choose: Callable[[Separated], Floats]) -> Recording:
-        length = round(BLOCK_S * self.fs)
-
         def source(start: int, stop: int) -> Floats:
             uv = np.empty((len(self.leads), stop - start), np.float32)
-            for minute in range(start // length, ceil(stop / length)):
+            for minute in range(max(int(start / self.fs / BLOCK_S) - 1, 0), int(stop / self.fs / BLOCK_S) + 1):
+                first, last = max(start, self._edge(minute)), min(stop, self._edge(minute + 1))
+                if first >= last:
+                    continue
                 part = self.minute(minute)
-                first, last = max(start, minute * length), min(stop, (minute + 1) * length)
                 wanted = np.s_[:, first - part.first : last - part.first]
                 uv[:, first - start : last - start] = np.where(part.block.valid[wanted], choose(part)[wanted], np.nan)
             return uv
 
         return Recording(self.signal.name, self.fs, self.leads, self.samples, source, start_time=self.signal.start_time)
 
+    def _edge(self, minute: int) -> int:
+        return round(minute * BLOCK_S * self.fs)
+
     def _separate(self, minute: int) -> Separated:
         length, overlap = round(BLOCK_S * self.fs), round(_OVERLAP_S * self.fs)
-        last = min((minute + 1) * length + overlap, self.samples)
+        last = min(self._edge(minute + 1) + overlap, self.samples)
         # A short last block reaches further back, to have as many beats as the others.
-        first = max(min(minute * length, self.samples - length) - overlap, 0) // self._up * self._up
+        first = max(min(self._edge(minute), self.samples - length) - overlap, 0) // self._up * self._up
         raw = self.signal.read(
             first * self._down // self._up, min(ceil(last * self._down / self._up), self.signal.samples), self.leads
         )

@@ -5,7 +5,8 @@ of two logistic functions fitted to the first principal component of the ST-T se
 The QRS is not subtracted but bridged, by sinusoids from 0 to 10 Hz fitted to both sides.
 
 Departures: both curves are chosen from a grid and not by iteration; a decaying term takes up a raised or lowered ST
-segment; the U wave is kept only where it stands out from the f-waves; the bridge is regularised.
+segment; the U wave is kept only where it stands out from the f-waves; the bridge is regularised, and prefers the
+frequencies that are strong beside it.
 """
 
 from functools import cache
@@ -15,6 +16,7 @@ import numpy as np
 
 from atriascope.arrays import Floats, Ints
 from atriascope.fwaves.block import Block, without_drift
+from atriascope.fwaves.harmonic import Complex
 
 _MARGIN_S = 0.015
 """Added to both QRS marks: filtering spreads the complex."""
@@ -22,9 +24,11 @@ _LEVEL_S = 0.04
 _SPAN_S = 0.6
 _ST_DECAY_S = 0.06
 _BRIDGE_HZ = np.linspace(0, 10, 50)
-_BRIDGE_REACH_S = 0.3
-_BRIDGE_RIDGE = 0.02
-"""The share of the power beside a QRS that is taken to be above 10 Hz, and so is not carried across."""
+_BRIDGE_REACH_S = 0.5
+_BRIDGE_EVEN = 0.05
+"""The share of the weight that all sinusoids get alike."""
+_BRIDGE_RIDGE = 1.0
+"""Harmonics above 10 Hz and what the T fit leaves are misfit; following them closely makes the bridge swing out."""
 _U_SHARE = 0.6
 """A single f-wave looks like a U wave, so one is believed only if it is this much of what the T wave leaves."""
 
@@ -53,7 +57,7 @@ def remove(block: Block, uv: Floats, which: Ints) -> Floats:
         gap = np.arange(onsets[beat], ends[beat])
         near = np.arange(max(onsets[beat] - reach, 0), min(ends[beat] + reach, samples), 2)
         near = near[known[near]]
-        rest[:, gap] = rest[:, near] @ _bridge(near, gap, fs) if len(near) and len(gap) else 0
+        rest[:, gap] = _bridge(rest[:, near], near, gap, fs) if len(near) and len(gap) else 0
     return rest
 
 
@@ -103,13 +107,17 @@ def _curves(fs: float) -> tuple[Floats, Floats, Floats]:
     return np.array(t_waves), np.exp(-0.5 * ((times_s - peaks_s[:, None]) / 0.045) ** 2), peaks_s * fs
 
 
-def _bridge(near: Ints, gap: Ints, fs: float) -> Floats:
-    """The matrix that takes the samples `near` to the samples `gap`: a ridge fit of the sinusoids, in kernel form."""
-    kernel = _kernel(fs, 1 << int(max(near[-1], gap[-1]) - min(near[0], gap[0])).bit_length())
+def _bridge(beside: Floats, near: Ints, gap: Ints, fs: float) -> Floats:
+    """The samples `gap` from the samples `near`, whose values are `beside`: a ridge fit of the sinusoids."""
+    first = min(near[0], gap[0])
+    waves = _sinusoids(fs, 1 << int(max(near[-1], gap[-1]) - first).bit_length())
+    power = np.abs((beside - beside.mean(axis=1, keepdims=True)) @ waves[near - first]) ** 2
+    weights = np.mean(power / (power.sum(axis=1, keepdims=True) + 1e-9), axis=0) + _BRIDGE_EVEN / len(_BRIDGE_HZ)
+    kernel = waves.real @ weights
     gram = kernel[np.abs(near[:, None] - near)] + _BRIDGE_RIDGE * np.eye(len(near))
-    return np.linalg.solve(gram, kernel[np.abs(near[:, None] - gap)])
+    return np.linalg.solve(gram, beside.T).T @ kernel[np.abs(near[:, None] - gap)]
 
 
 @cache
-def _kernel(fs: float, lags: int) -> Floats:
-    return np.cos(2 * np.pi * np.outer(np.arange(lags) / fs, _BRIDGE_HZ)).mean(axis=1)
+def _sinusoids(fs: float, samples: int) -> Complex:
+    return np.exp(2j * np.pi * np.outer(np.arange(samples) / fs, _BRIDGE_HZ))
