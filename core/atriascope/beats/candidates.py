@@ -31,11 +31,13 @@ CLEAN_NOISE = 0.1
 """Leads with less noise than this, relative to their QRS, count about equally."""
 LEAST_SIZE = 0.1
 LEAST_SPACING_S = 0.08
+EXPOSED_S = 0.45
 
 SHAPE_REACH_S = 0.16
 CENTRE_SD_S, CENTRE_STEPS = 0.035, 3
 """A beat's time is the local centre of its energy, which, unlike a peak, cannot jump between R and S."""
-MODEL_SPACING_S = 0.25
+MODEL_SPACING_S = 0.28
+"""A model is the largest deflection within this time."""
 LARGE_SIZE, LARGE_LASTING_SIZE, LARGE_HZ = 0.5, 0.35, 8.5
 SHARP_SIZE, SHARP_CONTRAST, SHARP_HZ = 0.3, 3.0, 13.5
 """A model is large and no T wave, or smaller but too sharp for a P wave: a normal beat among large ectopic ones."""
@@ -60,6 +62,8 @@ class Candidates:
     """The mean frequency within the QRS band: about 7 for T, 10 for P or a wide QRS, 15 for a narrow one."""
     likeness: Floats
     """The mean correlation with the two most similar models nearby."""
+    exposed: Bools
+    """So near an end or a gap that it may be the P or T wave of a beat that was not recorded."""
     model: Bools
     """Probably a beat, so others are compared with it."""
 
@@ -102,10 +106,13 @@ def find_candidates(signal: Floats, missing: Bools, fs: float) -> Candidates:
 
     model = (size > LARGE_SIZE) & (lasting_size > LARGE_LASTING_SIZE) & (hz > LARGE_HZ)
     model |= (size > np.maximum(SHARP_SIZE, SHARP_CONTRAST * noise)) & (hz > SHARP_HZ)
-    model &= size >= running_extreme(highest, round(MODEL_SPACING_S * rate), np.maximum)[0, at]
+    model &= size >= running_extreme(combined[None], round(MODEL_SPACING_S * rate), np.maximum)[0, at]
     likeness = _likeness(_shapes(wide, centres, scale, fs), time_s, model)
     rms_uv = rms * (weights * level).sum(axis=0)
-    return Candidates(time_s, size, lasting_size, noise, rms_uv, hz, likeness, model)[np.argsort(time_s, kind="stable")]
+    unseen = np.concatenate([[-1], np.flatnonzero(missing.all(axis=0)), [signal.shape[1]]]) / fs
+    exposed = count_within(time_s, unseen, EXPOSED_S) > 0
+    candidates = Candidates(time_s, size, lasting_size, noise, rms_uv, hz, likeness, exposed, model)
+    return candidates[np.argsort(time_s, kind="stable")]
 
 
 def _levels(envelope: Floats, block: int) -> tuple[Floats, Floats]:
@@ -157,6 +164,11 @@ def _shapes(wide: Floats, centres: Floats, scale: Floats, fs: float) -> Floats:
     shapes = windows[..., 1:-1] * (1 - part) + windows[..., 2:] * part
     shapes = shapes.reshape(len(centres), shapes.shape[1] * shapes.shape[2])
     return shapes / (np.sqrt(np.einsum("ct,ct->c", shapes, shapes))[:, None] + 1e-12)
+
+
+def count_within(times_s: Floats, among_s: Floats, reach_s: float) -> Ints:
+    """For each time, how many of the sorted others are this near."""
+    return np.searchsorted(among_s, times_s + reach_s) - np.searchsorted(among_s, times_s - reach_s)
 
 
 def nearby(times_s: Floats, among_s: Floats) -> tuple[Ints, Bools]:

@@ -7,32 +7,39 @@ and Tompkins (1985). The weights were set on the public records named in docs/be
 
 import numpy as np
 
-from atriascope.arrays import Bools, Floats
-from atriascope.beats.candidates import Candidates, nearby
+from atriascope.arrays import Bools, Floats, Ints
+from atriascope.beats.candidates import Candidates, count_within, nearby
 
-WAVE_SIZE, WAVE_HZ, WAVE_UV = 0.16, 13.0, 140.0
+WAVE_SIZE, WAVE_HZ, WAVE_UV = 0.15, 13.0, 140.0
 """The lasting size that parts a QRS from P, T and flutter waves, for a deflection of this frequency and RMS."""
 HZ_RANGE, UV_FACTOR_RANGE = (5.0, 17.0), (0.4, 2.0)
 """That size falls with the square of the frequency, and with the RMS, within these limits."""
-NOISE_FACTOR = 1.2
+NOISE_FACTOR = 1.35
+"""The threshold is the root sum of squares of that size and this many times the noise."""
 LIKENESS = (0.3, 0.75, 0.9, 1.0)
-LIKENESS_EVIDENCE = (-0.65, 0.0, 0.2, 0.55)
+LIKENESS_EVIDENCE = (-0.65, 0.0, 0.25, 0.8)
 """A shape that recurs speaks for a beat. One that does not costs little: it may be a lone ectopic beat."""
-LEAST_HZ, LEAST_UV = 7.0, 10.0
+LEAST_HZ, LEAST_UV = 6.5, 10.0
 """Nothing blunter or fainter is a QRS, whatever else there is."""
 HOPELESS = -1.0
 CERTAIN = 1.2
 """No sequence passes over a candidate with this much evidence and no rival."""
 SPIKE_TAIL_S, SPIKE_TAIL_COST = 0.03, 1.5
 """A deflection centred on a pacing spike is probably what the bridge left of it."""
+FLUTTER_CYCLE_S, FLUTTER_JITTER_S, FLUTTER_SIZE_RATIO = 0.28, 0.02, 1.4
+FLUTTER_HZ, FLUTTER_UV, FLUTTER_COST = 13.0, 280.0, 1.5
+"""Three equal, evenly spaced waves this fast, blunt and small are flutter; a ventricular tachycardia is larger."""
 
 REFRACTORY_S = 0.2
 SHORT_S, SHORT_COST_PER_S = 0.33, 10.0
+"""Shorter intervals are rare, except in a tachycardia, where they are the usual ones."""
 T_SHARE, T_COST, T_FADES_S = 0.28, 3.0, (0.42, 0.52)
 """Soon after a beat, anything under this share of its size may be its T wave."""
 P_SHARE, P_COST, P_FADES_S = 0.9, 1.6, (0.35, 0.45)
 """Shortly before a beat, anything smaller may be its P wave."""
-RHYTHM_WEIGHT, RHYTHM_SD, RHYTHM_FLOOR = 0.2, 0.1, 0.05
+RHYTHM_NOISE, RHYTHM_WEIGHT = (0.05, 0.2), (0.12, 0.25)
+"""Rhythm decides in noise. In a clean signal it must not overrule an ectopic beat."""
+RHYTHM_SD, RHYTHM_FLOOR = 0.1, 0.05
 """An interval counts by how many of those nearby are within 10 % of it, which suits bigeminy and fibrillation too."""
 LONG_FROM, LONG_RANGE, LONG_COST = 0.2, 0.5, 0.5
 """An interval whose logarithm is this far above the upper quartile suggests a missed beat."""
@@ -57,10 +64,6 @@ def choose_beats(candidates: Candidates, corners_s: Floats) -> Floats:
     return beats.time_s[_in_ecg(beats)]
 
 
-def _count_within(times_s: Floats, among_s: Floats, reach_s: float) -> np.ndarray:
-    return np.searchsorted(among_s, times_s + reach_s) - np.searchsorted(among_s, times_s - reach_s)
-
-
 def _evidence(candidates: Candidates, corners_s: Floats) -> Floats:
     waves = WAVE_SIZE * candidates.size / candidates.lasting_size
     waves *= (WAVE_HZ / candidates.hz.clip(*HZ_RANGE)) ** 2
@@ -68,32 +71,47 @@ def _evidence(candidates: Candidates, corners_s: Floats) -> Floats:
     return (
         np.log(candidates.size / np.hypot(waves, NOISE_FACTOR * candidates.noise))
         + np.interp(candidates.likeness, LIKENESS, LIKENESS_EVIDENCE)
-        - SPIKE_TAIL_COST * (_count_within(candidates.time_s, corners_s, SPIKE_TAIL_S) > 0)
+        - T_COST * candidates.exposed * np.maximum(np.log(T_SHARE / candidates.size), 0)
+        - FLUTTER_COST * _flutter_waves(candidates)
+        - SPIKE_TAIL_COST * (count_within(candidates.time_s, corners_s, SPIKE_TAIL_S) > 0)
     )
 
 
-def _rhythm(intervals_s: Floats, ends_s: Floats, models_s: Floats) -> Floats:
-    """The evidence from how well each interval fits in with those between the models nearby."""
+def _flutter_waves(candidates: Candidates) -> Bools:
+    triples = np.arange(len(candidates.time_s) - 2) + np.arange(3)[:, None]
+    waves = candidates[triples]
+    cycles_s = np.diff(waves.time_s, axis=0)
+    flutter = (cycles_s.max(axis=0) < FLUTTER_CYCLE_S) & (np.ptp(cycles_s, axis=0) < FLUTTER_JITTER_S)
+    flutter &= waves.size.max(axis=0) < FLUTTER_SIZE_RATIO * waves.size.min(axis=0)
+    flutter &= ((waves.hz < FLUTTER_HZ) & (waves.rms_uv < FLUTTER_UV)).all(axis=0)
+    found = np.zeros(len(candidates.time_s), bool)
+    found[triples[:, flutter]] = True
+    return found
+
+
+def _rhythm(intervals_s: Floats, ends_s: Floats, noise: Floats, models_s: Floats) -> Floats:
+    """The evidence from each interval's length, and from how it fits in with those between the models nearby."""
+    haste = SHORT_COST_PER_S * np.maximum(SHORT_S - intervals_s, 0)
     if len(models_s) < 2:
-        return np.zeros(len(intervals_s))
+        return -haste
     index, near = nearby(ends_s, models_s[1:])
     usual = np.log(np.maximum(np.diff(models_s), REFRACTORY_S)).astype(np.float32)[index]
     excess = np.where(near, np.log(intervals_s).astype(np.float32)[:, None] - usual, np.float32(np.inf))
     count = near.sum(axis=1)
     share = np.exp(np.maximum(excess * excess * (-0.5 / RHYTHM_SD**2), -20)).sum(axis=1) / np.maximum(count, 1)
     long = np.sort(excess)[np.arange(len(count)), count // 4]
-    return _rhythm_evidence(share, long)
+    return _rhythm_evidence(share, long, noise) - haste * (1 - share)
 
 
-def _rhythm_evidence(share: Floats, long: Floats) -> Floats:
-    fit = RHYTHM_WEIGHT * np.log((share + RHYTHM_FLOOR) / (0.5 + RHYTHM_FLOOR))
+def _rhythm_evidence(share: Floats, long: Floats, noise: Floats) -> Floats:
+    fit = np.interp(noise, RHYTHM_NOISE, RHYTHM_WEIGHT) * np.log((share + RHYTHM_FLOOR) / (0.5 + RHYTHM_FLOOR))
     return fit - LONG_COST * (long - LONG_FROM).clip(0, LONG_RANGE)
 
 
-def _best_sequence(candidates: Candidates, evidence: Floats, models_s: Floats) -> np.ndarray:
+def _best_sequence(candidates: Candidates, evidence: Floats, models_s: Floats) -> Ints:
     time_s, count = candidates.time_s, len(evidence)
     rival_s = T_FADES_S[1]
-    certain = (evidence > CERTAIN) & (_count_within(time_s, time_s, rival_s) == 1)
+    certain = (evidence > CERTAIN) & (count_within(time_s, time_s, rival_s) == 1)
     last_certain = np.append(0, np.maximum.accumulate(certain * np.arange(count))[:-1])
     stop = np.searchsorted(time_s, time_s - REFRACTORY_S)
     links = np.minimum(stop - last_certain, LINKS).clip(0)
@@ -102,14 +120,13 @@ def _best_sequence(candidates: Candidates, evidence: Floats, models_s: Floats) -
 
     interval_s = time_s[later] - time_s[earlier]
     growth = np.log(candidates.size[later] / candidates.size[earlier])
-    gain = evidence[later] + _rhythm(interval_s, time_s[later], models_s)
+    gain = evidence[later] + _rhythm(interval_s, time_s[later], candidates.noise[later], models_s)
     gain -= T_COST * np.maximum(np.log(T_SHARE) - growth, 0) * np.interp(interval_s, T_FADES_S, (1, 0))
     gain -= P_COST * np.maximum(np.log(P_SHARE) + growth, 0) * np.interp(interval_s, P_FADES_S, (1, 0))
-    gain -= SHORT_COST_PER_S * np.maximum(SHORT_S - interval_s, 0)
 
     # Entry 0 of these lists is the empty sequence; entry n + 1 is the best one that ends at, or by, candidate n.
     total, previous, best_by = [0.0], [0], [0]
-    after_pause = evidence + _rhythm_evidence(np.zeros(1), np.full(1, np.inf))
+    after_pause = evidence + _rhythm_evidence(np.zeros(1), np.full(1, np.inf), candidates.noise)
     # The record's ends cut an interval short, which says nothing against the beat beside them.
     after_pause = np.where(time_s < time_s[0] + rival_s, evidence, after_pause)
     unrivalled = np.searchsorted(time_s, time_s - rival_s)
@@ -133,5 +150,5 @@ def _best_sequence(candidates: Candidates, evidence: Floats, models_s: Floats) -
 
 def _in_ecg(beats: Candidates) -> Bools:
     clear = beats.size > beats.noise * np.interp(beats.likeness, CLEAR_LIKENESS, CLEAR_CONTRAST)
-    around = _count_within(beats.time_s, beats.time_s, CLEAR_REACH_S)
-    return _count_within(beats.time_s, beats.time_s[clear], CLEAR_REACH_S) >= CLEAR_SHARE * around
+    around = count_within(beats.time_s, beats.time_s, CLEAR_REACH_S)
+    return count_within(beats.time_s, beats.time_s[clear], CLEAR_REACH_S) >= CLEAR_SHARE * around

@@ -10,11 +10,12 @@ from atriascope.arrays import Bools, Floats, Ints
 from atriascope.beats.candidates import block_samples, find_candidates
 from atriascope.beats.choice import choose_beats
 from atriascope.beats.filters import filtered, low_pass
-from atriascope.beats.spikes import pacing_spikes, sharp_corners
+from atriascope.beats.spikes import pacing_spikes, sharp_corners, tails_ms
 from atriascope.errors import AtriascopeError
 from atriascope.progress import Progress, portion, silent
 from atriascope.recording.baseline import bridge_gaps
 from atriascope.recording.cleaning import bridge_spikes
+from atriascope.recording.mains import MAINS_HZ
 from atriascope.recording.recording import Recording
 
 STEP = "Finding beats"
@@ -23,6 +24,7 @@ WORKING_RATE_HZ = 100.0
 """Every nth sample is kept, for the largest n that leaves at least this rate."""
 LOW_PASS_HZ, LOW_PASS_REACH_S = 36.0, 0.07
 """This filter has fallen off by 50 Hz, so it takes out the mains too."""
+FADE_S = 0.2
 PIECE_VALUES, PIECE_OVERLAP_S = 400_000, 0.2
 """The signal is read at its own rate in pieces that fit the processor's cache."""
 CHUNK_BLOCKS, CHUNK_VALUES = 1200, 2_000_000
@@ -97,9 +99,12 @@ def _reduced(
         first, last = max(begin - overlap, start), min(begin + length + overlap, stop)
         piece, gaps = bridge_gaps(recording.read(first, last, None if leads == recording.leads else leads))
         sharp, bend = sharp_corners(piece, fs)
-        if len(sharp):
-            piece = piece.copy()
-            bridge_spikes(piece, sharp, fs)
+        piece = piece.copy()
+        bridge_spikes(piece, sharp, fs, tails_ms(bend))
+        if first == start:
+            _fade_in_mains(piece, fs)
+        if last == stop:
+            _fade_in_mains(piece[:, ::-1], fs)
         own = (first + sharp >= begin) & (first + sharp < begin + length)
         corners.append(first + sharp[own])
         bends.append(bend[own])
@@ -109,3 +114,15 @@ def _reduced(
         if gaps is not None:
             missing[:, target] = gaps[:, ::step][:, source]
     return signal, missing, np.concatenate(corners), np.concatenate(bends)
+
+
+def _fade_in_mains(signal: Floats, fs: float) -> None:
+    """Let any mains rise gently from the first sample, in place. Its sudden start would pass for a beat."""
+    count = round(FADE_S * fs)
+    if signal.shape[1] < 2 * count or fs < WORKING_RATE_HZ:
+        return
+    along = np.linspace(0, 1, count)
+    waves = np.exp(2j * np.pi / fs * np.outer(np.arange(count), MAINS_HZ)).view(np.float64)
+    taper = np.hanning(count)[:, None]
+    amplitudes = np.linalg.lstsq(taper * np.column_stack([waves, along, 1 - along]), taper * signal[:, :count].T)[0]
+    signal[:, :count] -= (waves @ amplitudes[:-2]).T * np.cos(np.pi / 2 * along) ** 2

@@ -18,6 +18,8 @@ QUIET_MS, QUIET_UV, QUIET_SHARE = 50.0, 250.0, 0.25
 """Before a spike no lead moves more than a P wave does, or than this share of the bend. Clipping and the glitches
 of recorders leave corners too, but within a QRS."""
 MERGE_MS = 12.0
+LARGE_BEND_UV, TAIL_MS_PER_E_FOLD, LONGEST_TAIL_MS = 1000.0, 12.0, 40.0
+"""A larger spike leaves a tail as large as a QRS, which decays exponentially as the electrode recharges."""
 
 LATENCY_MS = (10.0, 450.0)
 """From a spike to the middle of the QRS that it brings about, through the ventricle or the atrium."""
@@ -26,9 +28,9 @@ UNCAPTURED_BEND_UV = 1000.0
 """Spikes that no beat follows must be large, since recorders also tick at steady rates."""
 LATENCY_TOLERANCE_MS, INTERVAL_TOLERANCE_MS = 10.0, 5.0
 AGREEING = 3
-"""So many spikes in a row, or every second one of a dual-chamber device, must keep time."""
+"""So many spikes in a row, or every second one of a dual-chamber device, must keep time, skipping one beat at most."""
 PACED_MS = 10_000.0
-"""They lie within this time, and vouch for other corners up to this far away."""
+"""They vouch for other corners up to this far away."""
 
 
 def sharp_corners(signal: Floats, fs: float) -> tuple[Ints, Floats]:
@@ -61,15 +63,21 @@ def sharp_corners(signal: Floats, fs: float) -> tuple[Ints, Floats]:
     return position[outside_qrs], size[outside_qrs]
 
 
+def tails_ms(bends_uv: Floats) -> Floats:
+    """How much longer than the usual bridge each spike has to be hidden from QRS detection."""
+    return (TAIL_MS_PER_E_FOLD * np.log(bends_uv / LARGE_BEND_UV)).clip(0, LONGEST_TAIL_MS)
+
+
 def pacing_spikes(corners_ms: Floats, bends_uv: Floats, r_ms: Floats) -> Floats:
     """Those of the corners that a pacemaker explains. Muscle and electrodes leave corners too, but keep no time."""
-    latency = np.append(r_ms, np.inf)[np.searchsorted(r_ms, corners_ms)] - corners_ms
+    beat = np.searchsorted(r_ms, corners_ms)
+    latency = np.append(r_ms, np.inf)[beat] - corners_ms
     latency[(latency < LATENCY_MS[0]) | (latency > LATENCY_MS[1])] = np.nan
     vouching = []
     for stride in (1, 2):
         run = np.arange(len(corners_ms) - stride * (AGREEING - 1)) + stride * np.arange(AGREEING)[:, None]
         times = corners_ms[run]
-        captures = (np.ptp(latency[run], axis=0) < LATENCY_TOLERANCE_MS) & (np.ptp(times, axis=0) < PACED_MS)
+        captures = (np.ptp(latency[run], axis=0) < LATENCY_TOLERANCE_MS) & (np.ptp(beat[run], axis=0) <= AGREEING)
         # A device that fails to capture still fires at its set rate.
         run = np.arange(len(corners_ms) - stride * AGREEING) + stride * np.arange(AGREEING + 1)[:, None]
         intervals = np.diff(corners_ms[run], axis=0)

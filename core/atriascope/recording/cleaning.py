@@ -94,13 +94,15 @@ def _clean(raw: Floats, fs: float, baseline_hz: float, mains_hz: float, spikes: 
     return signal
 
 
-def bridge_spikes(signal: Floats, spikes: Ints, fs: float) -> None:
+def bridge_spikes(signal: Floats, spikes: Ints, fs: float, tails_ms: Floats | float = 0.0) -> None:
     """Draw a straight line, in place, across each of the spikes that peak at these samples."""
     if not len(spikes):
         return
     before, after = np.maximum(np.round(np.multiply(SPIKE_REACH_MS, fs / 1000)).astype(int), SPIKE_REACH_SAMPLES)
+    ends = spikes + after + np.round(tails_ms * fs / 1000).astype(int)
     covered = np.zeros(signal.shape[1], bool)
-    covered[np.clip(spikes[:, None] + np.arange(1 - before, after), 0, len(covered) - 1)] = True
+    for start, stop in zip((spikes + 1 - before).clip(0).tolist(), ends.tolist(), strict=True):
+        covered[start:stop] = True
     changes = np.flatnonzero(covered[1:] != covered[:-1])
     shores, inside = changes + covered[changes], np.flatnonzero(covered)
     if len(shores):

@@ -6,6 +6,7 @@ by demodulating each harmonic, which works at any sampling rate and follows a dr
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from atriascope.arrays import Floats
 from atriascope.recording.baseline import bridge_gaps, stiff_curve, usual_level
@@ -93,7 +94,7 @@ def hum(blocks: Floats, present: Floats, fs: float, mains_hz: float) -> Floats:
     return amplitudes[:, :-1] @ waves[:, size:] + amplitudes[:, 1:] @ waves[:, :size]
 
 
-def _quietness(phasors: np.ndarray) -> Floats:
+def _quietness(phasors: NDArray[np.complex64]) -> Floats:
     """Near 1 where the phasor runs straight, as hum does, and near 0 around a QRS or a spike."""
     bends = np.pad(np.abs(np.diff(phasors, 2)) ** 2, ((0, 0), (1, 1)), "edge")
     restless = bends.copy()
