@@ -29,7 +29,9 @@ def settle(window, timeout_s=120):
 
 def pixel(plot, x, y, view=None):
     """Where a point in data coordinates lies in the plot's viewport."""
-    QApplication.processEvents()
+    # An axis finds its width only when it is painted, and the layout follows in the next turn.
+    for _ in range(3):
+        QApplication.processEvents()
     return plot.viewportTransform().map((view or plot.getViewBox()).mapViewToScene(QPointF(x, y)))
 
 

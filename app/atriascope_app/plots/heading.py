@@ -35,7 +35,7 @@ class Heading(QGraphicsWidget):
     def resizeEvent(self, event: QGraphicsSceneResizeEvent) -> None:
         self._arrange()
 
-    def paint(self, painter: QPainter, *_: Any) -> None:  # type: ignore[override]
+    def paint(self, painter: QPainter, *_: Any) -> None:
         width = self.size().width()
         painter.setFont(self._bold)
         painter.setPen(theme.colour("text"))

@@ -16,7 +16,7 @@ from atriascope_app.shell.opening import CORRECT
 from atriascope_app.shell.pages import TABS, installed
 from atriascope_app.widgets import icons, theme
 from atriascope_app.widgets.actions import Shortcut, make_action
-from atriascope_app.widgets.parts import ShortLabel, tooltip
+from atriascope_app.widgets.parts import ShortLabel, bar, tooltip
 
 if TYPE_CHECKING:
     from atriascope_app.shell.window import MainWindow
@@ -56,7 +56,8 @@ class Commands(QObject):
         self._history.setChecked(not window.history.isHidden())
         self._worklist.setChecked(not window.worklist.isHidden())
         self._identifiers.setChecked(bool(session and session.keep_identifiers))
-        self._about_record.setText(f"{session.recording.name} · {notices.summary(session)}" if session else "")
+        self._record.setText(session.recording.name if session else "")
+        self._summary.setText(notices.summary(session) if session else "")
         history, position = (session.history, session.position) if session else ((), 0)
         for action, edits in ((self._undo, history[:position][-1:]), (self._redo, history[position:][:1])):
             what = f": {edits[0].text}" if edits else ""
@@ -197,7 +198,9 @@ class Commands(QObject):
         toolbar.toggleViewAction().setVisible(False)
         toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         toolbar.addActions([self._open, self._save])
-        export = QToolButton(text="Export", toolTip="Write tables, waveforms, pictures and reports")
+        export = QToolButton()
+        export.setText("Export")
+        export.setToolTip("Write tables, waveforms, pictures and reports")
         export.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         # A menu attached to the button would count each of its shortcuts twice.
         export.clicked.connect(lambda: self.export.popup(export.mapToGlobal(export.rect().bottomLeft())))
@@ -206,11 +209,12 @@ class Commands(QObject):
         for tab in self._tabs.values():
             toolbar.addAction(tab)
             self._style(toolbar, tab, Qt.ToolButtonStyle.ToolButtonTextOnly).setProperty("role", "tab")
-        self._about_record = ShortLabel(role="muted")
-        self._about_record.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self._about_record.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        self._about_record.setContentsMargins(12, 0, 4, 0)
-        toolbar.addWidget(self._about_record)
+        self._record, self._summary = ShortLabel(role="heading"), ShortLabel(role="muted")
+        self._record.setMaximumWidth(260)
+        record = bar(None, self._record, self._summary)
+        record.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        record.setContentsMargins(12, 0, 4, 0)
+        toolbar.addWidget(record)
         toolbar.addSeparator()
         small = {self._undo: "undo", self._redo: "redo", self._history: "history", self._worklist: "worklist"}
         for action in small:
@@ -232,12 +236,12 @@ class Commands(QObject):
             holder.setIcon(icons.icon(name))
 
     def _swap_workspace_menu(self) -> None:
-        bar, workspace = self._window.menuBar(), self._window.pages.workspace
+        menus, workspace = self._window.menuBar(), self._window.pages.workspace
         if self._workspace_menu is not None:
-            bar.removeAction(self._workspace_menu)
+            menus.removeAction(self._workspace_menu)
         has_menu = workspace is not None and not workspace.menu.isEmpty()
         self._workspace_menu = (
-            bar.insertMenu(self.export.menuAction(), workspace.menu) if workspace and has_menu else None
+            menus.insertMenu(self.export.menuAction(), workspace.menu) if workspace and has_menu else None
         )
 
     def _list_recent(self) -> None:

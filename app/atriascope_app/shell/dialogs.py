@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBo
 
 from atriascope_app.shell import preferences
 from atriascope_app.widgets import icons
-from atriascope_app.widgets.parts import Label
+from atriascope_app.widgets.parts import Label, tooltip
 
 CANCEL = "Cancel"
 
@@ -25,10 +25,7 @@ class Dialog(QDialog):
         self.body.setSpacing(8)
         self.problem = Label(role="warning", wrap=True)
         self.problem.hide()
-        self.buttons = QDialogButtonBox()
-        if verb:
-            self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-        self.buttons.addButton(CANCEL if verb else "Close", QDialogButtonBox.ButtonRole.RejectRole)
+        self.buttons = QDialogButtonBox(self)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
@@ -40,6 +37,18 @@ class Dialog(QDialog):
         layout.addLayout(self.body, 1)
         layout.addWidget(self.problem)
         layout.addWidget(self.buttons)
+        if verb:
+            self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        self.buttons.addButton(CANCEL if verb else "Close", QDialogButtonBox.ButtonRole.RejectRole).setAutoDefault(
+            not verb
+        )
+
+    def add_button(self, text: str, tip: str, slot: Callable[[], object]) -> None:
+        """A further button, set apart from those that end the dialog."""
+        button = self.buttons.addButton(text, QDialogButtonBox.ButtonRole.ResetRole)
+        button.setAutoDefault(False)
+        button.setToolTip(tooltip(tip))
+        button.clicked.connect(lambda: slot())
 
     def show_problem(self, text: str) -> None:
         self.problem.setText(text)

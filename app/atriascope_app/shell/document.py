@@ -43,7 +43,7 @@ class Document(QObject):
         self._unsubscribe: Then = lambda: None
         self._given_up: object = None
         self._saving = False
-        self._after_saving: Then | None = None
+        self._after_saving: list[Then] = []
         # The journal may report from the thread that saves.
         self._journal_failed.connect(self._warn_of_journal)
 
@@ -81,7 +81,7 @@ class Document(QObject):
         if not again:
             self._given_up = None
         if self._saving:
-            self._after_saving = lambda: self.leave(then, again)
+            self._after_saving.append(lambda: self.leave(then, again))
             return
         if session is None or self.safe_to_leave:
             then()
@@ -122,20 +122,20 @@ class Document(QObject):
 
     def _write(self, session: Session, path: Path, overwrite: bool, then: Then | None) -> None:
         if self._saving:
-            self._after_saving = lambda: self._write(session, path, overwrite, then)
+            self._after_saving.append(lambda: self._write(session, path, overwrite, then))
             return
 
         def done(_: Path) -> None:
-            waiting, self._after_saving, self._saving = self._after_saving, None, False
+            waiting, self._after_saving, self._saving = self._after_saving, [], False
             preferences.add_recent(path)
             self._window.status(f"Saved {path}")
             self.saved.emit()
-            for step in (then, waiting):
+            for step in (then, *waiting):
                 if step is not None:
                     step()
 
         def failed(error: Exception) -> None:
-            self._after_saving, self._saving = None, False
+            self._after_saving, self._saving = [], False
             if isinstance(error, SaveConflict):
                 dialogs.ask(self._window, str(error), ("Save as…", "Replace it", dialogs.CANCEL), resolved)
             else:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialogButtonBox, QFrame, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from atriascope_app.shell.dialogs import Dialog
 from atriascope_app.shell.opening import CORRECT
@@ -125,10 +125,13 @@ def show_details(window: MainWindow) -> None:
     lines.addStretch()
     if found:
         dialog.body.addWidget(Card(scrolling(sheet), title=counted(len(found), "warning")), 1)
+
+    def correct() -> None:
+        dialog.reject()
+        window.edit_recording()
+
     if not signal_missing(session):
-        correct = dialog.buttons.addButton(CORRECT, QDialogButtonBox.ButtonRole.ActionRole)
-        correct.clicked.connect(dialog.reject)
-        correct.clicked.connect(window.edit_recording)
+        dialog.add_button(CORRECT, "Invert, rename, rescale or drop leads; leave out stretches of time", correct)
     dialog.resize(640, 480 if found else 280)
     dialog.open()
 

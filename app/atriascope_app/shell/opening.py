@@ -10,6 +10,7 @@ import atriascope
 from atriascope.errors import AtriascopeError
 from atriascope.progress import Cancelled, Progress
 from atriascope_app.shell import dialogs, preferences
+from atriascope_app.shell.pages import TABS
 
 if TYPE_CHECKING:
     from atriascope import Recording, Session, Settings
@@ -139,10 +140,14 @@ class Opener:
 
         def named(progress: Progress) -> Session:
             progress(0, name)
-            return work(lambda fraction, step: progress(fraction, f"{name}, {step[:1].lower()}{step[1:]}"))
+            return work(lambda fraction, step: progress(fraction, f"{name} · {step}"))
 
         def show(session: Session) -> None:
             document.replace(session)
+            if not session.recording.leads:
+                self._window.go_to("rhythm")
+            elif not TABS[self._window.pages.name].needs_session:
+                self._window.go_to("pwaves")
             shown()
 
         # The old session could be edited while the new one loaded.

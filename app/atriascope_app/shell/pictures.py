@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QBuffer, QPoint, Qt
-from PySide6.QtGui import QImage, QPainter, QPixmap
-from PySide6.QtWidgets import QApplication, QDialogButtonBox, QGraphicsView, QLabel, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtGui import QImage, QPainter, QPixmap, QRegion
+from PySide6.QtWidgets import QApplication, QGraphicsView, QLabel, QStackedWidget, QTabWidget, QWidget
 
 from atriascope.errors import AtriascopeError
 from atriascope.files import replacing, safe_name
@@ -40,7 +40,7 @@ def image(view: QWidget, scale: int = _PRINT_SCALE) -> QImage:
         picture.setDevicePixelRatio(scale)
         picture.fill(theme.colour("surface"))
         with QPainter(picture) as painter:
-            view.render(painter, QPoint(), renderFlags=_flags(view))
+            _render(view, painter)
     return picture
 
 
@@ -49,7 +49,7 @@ def svg(view: QWidget) -> str:
         device = SvgDevice(view)
         with QPainter(device) as painter:
             painter.fillRect(view.rect(), theme.colour("surface"))
-            view.render(painter, QPoint(), renderFlags=_flags(view))
+            _render(view, painter)
     return device.document()
 
 
@@ -68,7 +68,7 @@ class PictureDialog(Dialog):
         self._preview.setMinimumSize(*_PREVIEW)
         self.body.addWidget(form)
         self.body.addWidget(self._preview, 1)
-        self.buttons.addButton("Copy", QDialogButtonBox.ButtonRole.ActionRole).clicked.connect(self._copy)
+        self.add_button("Copy", "Put the picture on the clipboard", self._copy)
         self.view.edited.connect(self._show_preview)
         self._show_preview()
 
@@ -99,9 +99,12 @@ class PictureDialog(Dialog):
         self._preview.setPixmap(small)
 
 
-def _flags(view: QWidget) -> QWidget.RenderFlag:
-    flags = QWidget.RenderFlag
-    return flags.DrawChildren | flags.DrawWindowBackground if view.isWindow() else flags.DrawChildren
+def _render(view: QWidget, painter: QPainter) -> None:
+    flags = QWidget.RenderFlag.DrawChildren
+    if view.isWindow():
+        flags |= QWidget.RenderFlag.DrawWindowBackground
+    # A plot has a `render` of its own, which draws its scene and not the widget.
+    QWidget.render(view, painter, QPoint(), QRegion(), flags)
 
 
 @contextmanager
@@ -122,6 +125,9 @@ def _ready(view: QWidget, scale: int) -> Iterator[None]:
         view.resize(*_UNSHOWN_SIZE)
     plots = [view] if isinstance(view, QGraphicsView) else view.findChildren(QGraphicsView)
     items = [item for plot in plots if plot.scene() for item in plot.scene().items() if hasattr(item, "setExportMode")]
+    for plot in plots:
+        # A cached background would go into the SVG as a bitmap. It is one colour, so the cache saves nothing.
+        plot.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
     for item in items:
         item.setExportMode(True, {"antialias": True})
     try:

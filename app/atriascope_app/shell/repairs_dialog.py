@@ -11,7 +11,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QDialogButtonBox, QGridLayout, QScrollBar, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QScrollBar, QSizePolicy, QWidget
 
 from atriascope.arrays import Floats
 from atriascope.errors import AtriascopeError
@@ -23,7 +23,7 @@ from atriascope_app.plots.time_axis import format_time
 from atriascope_app.shell.dialogs import Dialog
 from atriascope_app.widgets import theme
 from atriascope_app.widgets.form import Check, Form, Number, Text
-from atriascope_app.widgets.parts import Card, Label, bar, format_value, scrolling, tooltip
+from atriascope_app.widgets.parts import Card, Label, bar, format_value, scrolling
 
 if TYPE_CHECKING:
     from atriascope_app.shell.window import MainWindow
@@ -54,6 +54,11 @@ def _written(seconds: float) -> str:
     return format_time(seconds, decimals=6).rstrip("0").rstrip(".")
 
 
+class _Factor(Number):
+    def textFromValue(self, value: float) -> str:
+        return super().textFromValue(value).rstrip("0").rstrip(self.locale().decimalPoint())
+
+
 class _Trace(QWidget):
     """A few seconds of one lead, filling the height."""
 
@@ -81,11 +86,11 @@ class LeadRow:
     def __init__(self, lead: str) -> None:
         self.lead = lead
         self.use, self.name, self.invert = Check(lead), Text(lead), Check()
-        self.scale = Number(1e-6, 1e6, decimals=6, step=0.5)
+        self.scale = _Factor(1e-6, 1e6, decimals=6, step=0.5)
         self.size, self.trace = Label(role="muted"), _Trace()
         self.size.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.name.setFixedWidth(90)
-        self.scale.setFixedWidth(110)
+        self.scale.setFixedWidth(95)
         self._uv: Floats = np.empty(0)
         for field in (self.use, self.invert, self.scale):
             field.edited.connect(lambda: self.draw(self._uv))
@@ -136,16 +141,13 @@ class RepairsDialog(Dialog):
         self.excluded.setPlaceholderText("Ranges since the first sample, such as 0:10-0:25, 3:00-3:30")
         self.body.addWidget(Card(form))
 
-        reset = self.buttons.addButton("As in the file", QDialogButtonBox.ButtonRole.ResetRole)
-        reset.clicked.connect(lambda: self._fill(Settings()))
+        self.add_button("As in the file", "Clear all corrections", lambda: self._fill(Settings()))
         if {"I", "II"} <= set(self.rows):
-            swap = self.buttons.addButton("Swap arm electrodes", QDialogButtonBox.ButtonRole.ResetRole)
-            swap.setToolTip(tooltip("Invert I, and exchange II with III and aVR with aVL"))
-            swap.clicked.connect(self._swap_arms)
+            self.add_button("Swap arm electrodes", "Invert I; exchange II with III, aVR with aVL", self._swap_arms)
         self._fill(settings)
         if self.rows:
             self._read()
-        self.resize(860, min(270 + 36 * len(self.rows), 660))
+        self.resize(860, min(270 + 36 * len(self.rows), 650))
 
     def accept(self) -> None:
         try:

@@ -6,9 +6,19 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGridLayout, QLabel, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QLabel,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 from atriascope_app.shell import preferences
+from atriascope_app.shell.job_progress import JobProgress
 from atriascope_app.widgets import icons
 from atriascope_app.widgets.parts import Card, Label, bar, tooltip
 
@@ -42,7 +52,8 @@ class Welcome(QWidget):
             ("Review a folder of sessions…", "Work through the result of a batch", window.opener.choose_folder),
             ("Try a simulated recording", "Six minutes in which the P wave switches shape", window.opener.open_demo),
         ):
-            button = QPushButton(text, toolTip=tooltip(tip))
+            button = QPushButton(text)
+            button.setToolTip(tooltip(tip))
             button.setProperty("role", "primary" if slot == window.opener.choose_file else "")
             button.setMinimumHeight(36)
             button.clicked.connect(lambda _=False, slot=slot: slot())
@@ -58,6 +69,7 @@ class Welcome(QWidget):
         self.recent.itemClicked.connect(self._open_recent)
         self._none = Label("The files that you open will be listed here.", "muted", wrap=True)
         self._none.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.recent.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         latest = Card(title="Recent")
         latest.body.addWidget(self.recent, 1)
         latest.body.addWidget(self._none, 1)
@@ -71,7 +83,13 @@ class Welcome(QWidget):
             card.body.setSpacing(8)
             grid.addWidget(card, 2, column)
         grid.addWidget(Label(DISCLAIMER, "muted"), 3, 1, 1, 2)
-        for index, share in ((0, 2), (4, 3)):
+        # With nothing else to look at, a file that takes long should not report only from a corner.
+        opening = JobProgress(window.jobs, 280)
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        policy.setRetainSizeWhenHidden(True)
+        opening.setSizePolicy(policy)
+        grid.addWidget(opening, 4, 1, 1, 2)
+        for index, share in ((0, 2), (5, 2)):
             grid.setRowStretch(index, share)
         for index in (0, 3):
             grid.setColumnStretch(index, 1)

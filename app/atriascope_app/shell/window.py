@@ -62,8 +62,9 @@ class MainWindow(QMainWindow):
         self._body.setContentsMargins(GAP, GAP, GAP, GAP)
         for hidden in (self.history, self.worklist, self._panels):
             hidden.hide()
-        self.setCentralWidget(QWidget())
-        layout = QVBoxLayout(self.centralWidget())
+        middle = QWidget()
+        self.setCentralWidget(middle)
+        layout = QVBoxLayout(middle)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.notice)

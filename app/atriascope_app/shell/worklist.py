@@ -121,5 +121,5 @@ class WorklistPanel(Card):
         rows = [[entry.record, Cell(entry.state, f"{states.index(entry.state)}")] for entry in self.entries]
         self.table.set_rows(rows, [_COLOURS[entry.state] for entry in self.entries])
         self.table.select_row(self._current())
-        counts = Counter(entry.state for entry in self.entries)
+        counts = Counter[str](entry.state for entry in self.entries)
         self.counts.setText(" · ".join(f"{counts[state]} {state}" for state in states if counts[state]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -44,7 +44,7 @@ def test_a_dropped_file_opens(window, record):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(path) for path in (record.with_suffix(".dat"), record)])
     details = Qt.DropAction.CopyAction | Qt.DropAction.MoveAction, data, LEFT, NO_MODIFIER
-    entering = QDragEnterEvent(QPoint(9, 9), *details)
+    entering = QDragEnterEvent(QPointF(9, 9), *details)
     QApplication.sendEvent(window, entering)
     assert entering.isAccepted()
     QApplication.sendEvent(window, QDropEvent(QPointF(9, 9), *details))

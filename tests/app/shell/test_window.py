@@ -93,12 +93,12 @@ def test_a_job_works_on_a_thread_and_ends_on_the_ui_thread(window):
 def test_cancel_stops_the_job_and_tells_its_owner(window):
     errors = []
     job = window.run("Job", endless, failed=errors.append)
-    while not window.status_bar.cancel.isVisible():
+    while not window.status_bar.job.cancel.isVisible():
         wait(10)
-    assert window.status_bar.step.text() == "Job: Waiting"
-    QTest.mouseClick(window.status_bar.cancel, LEFT)
+    assert window.status_bar.job.step.text() == "Job: Waiting"
+    QTest.mouseClick(window.status_bar.job.cancel, LEFT)
     assert [type(error) for error in errors] == [Cancelled]
-    assert not window.status_bar.cancel.isVisible()
+    assert not window.status_bar.job.cancel.isVisible()
     job.thread.join(30)
     assert not job.thread.is_alive()
 
