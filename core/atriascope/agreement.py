@@ -6,7 +6,7 @@ from math import nan, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
-from atriascope.arrays import Floats
+from atriascope.arrays import Bools, Floats
 from atriascope.errors import AtriascopeError
 
 # 95 % of a normal distribution lies within this many SD of its mean.
@@ -26,6 +26,10 @@ class BlandAltman:
     limits: tuple[float, float]
     bias_margin: float  # half the width of the 95 % confidence interval of the bias
     limit_margin: float  # the same for each limit
+
+    @property
+    def beyond_limits(self) -> Bools:
+        return np.abs(self.differences - self.bias) > LIMIT_SD * self.sd + 1e-9
 
 
 @dataclass(frozen=True)
