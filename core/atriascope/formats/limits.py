@@ -1,4 +1,4 @@
-"""How much a file may hold or promise. Each limit is well above real use, and is checked before anything is allocated."""
+"""How much a file may hold or promise. Each limit is well above real use, and is checked before allocating."""
 
 from pathlib import Path
 

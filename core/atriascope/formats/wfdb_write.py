@@ -35,9 +35,9 @@ def write_wfdb(
             scales = [_in_32_bits(scale) for scale in scales]
     else:
         scales, bits = [Scale(step_uv)] * len(recording.leads), 32
-    name = _record_name(path.stem)
+    name = signal_file(path).stem
     sums, firsts = np.zeros((2, len(scales)), np.int64)
-    with replacing(path) as header, replacing(path.with_name(f"{name}.dat")) as signal:
+    with replacing(path) as header, replacing(signal_file(path)) as signal:
         with signal.open("wb") as file:
             for start, stop in recording.chunks():
                 progress(start / recording.samples, f"Writing {path.name}")
@@ -57,6 +57,13 @@ def write_wfdb(
         header.write_bytes("".join(" ".join(line.split()) + "\n" for line in lines).encode(errors="replace"))
 
 
+def signal_file(header: Path) -> Path:
+    """Under a name that a header can hold. A changed name gets a checksum, so that it cannot be another record's."""
+    name = re.sub(r"[^A-Za-z0-9_-]", "_", header.stem)
+    checksum = "" if name == header.stem else f"_{zlib.crc32(header.stem.encode(errors='replace')):08x}"
+    return header.with_name(f"{name}{checksum}.dat")
+
+
 def _fits_16_bits(scale: Scale) -> bool:
     return scale.step_uv <= _COARSEST_16_BIT_STEP_UV and abs(scale.centre_uv) / scale.step_uv < 2**23
 
@@ -64,9 +71,3 @@ def _fits_16_bits(scale: Scale) -> bool:
 def _in_32_bits(scale: Scale) -> Scale:
     reach_uv = abs(scale.centre_uv) + FULL_SCALE * scale.step_uv
     return Scale(max(FINEST_STEP_UV, reach_uv / 2**30))
-
-
-def _record_name(stem: str) -> str:
-    """A name that a header can hold. A changed one gets a checksum, so that it cannot be that of another record."""
-    name = re.sub(r"[^A-Za-z0-9_-]", "_", stem)
-    return name if name == stem else f"{name}_{zlib.crc32(stem.encode(errors='replace')):08x}"

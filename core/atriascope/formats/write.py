@@ -10,7 +10,7 @@ import numpy as np
 from atriascope.errors import AtriascopeError
 from atriascope.files import replacing
 from atriascope.formats.edf_write import write_edf
-from atriascope.formats.wfdb_write import write_wfdb
+from atriascope.formats.wfdb_write import signal_file, write_wfdb
 from atriascope.progress import Progress, silent
 from atriascope.recording.recording import Recording
 
@@ -44,6 +44,11 @@ def write_file(
     with replacing(path) as draft:
         (_write_csv if suffix == ".csv" else _write_mat)(recording, draft, notes, progress)
     return ()
+
+
+def written_files(path: Path) -> list[Path]:
+    """The files that writing to `path` replaces."""
+    return [path, signal_file(path)] if path.suffix.lower() == ".hea" else [path]
 
 
 def _write_csv(recording: Recording, path: Path, notes: dict[str, str], progress: Progress) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from atriascope.arrays import Bools, Floats, Ints
 from atriascope.progress import Progress, silent
-from atriascope.recording.names import surface_leads
+from atriascope.recording.names import LIMB_LEADS, surface_leads
 from atriascope.recording.recording import Recording
 
 Intervals = tuple[tuple[float, float], ...]
@@ -30,6 +30,8 @@ CLIPPED_STEP_UV = 30.0
 DEAD_SHARE = 0.95
 PLAUSIBLE_UV = (60.0, 12_000.0)
 """Peak to peak. Low voltage is defined as under 500 µV, and hypertrophy rarely passes 7 mV."""
+PLAUSIBLE_LIMB_UV = 6_000.0
+"""The limb leads are far from the heart: 2 mV there already counts as hypertrophy."""
 PLAUSIBLE_CATHETER_UV = 100_000.0
 EINTHOVEN_MISFIT = 0.08
 """Of the QRS slope. Rounding, and limb leads measured by separate amplifiers, stay well below it."""
@@ -209,11 +211,9 @@ def _stretch_warnings(faults: Mapping[str, Mapping[str, Ints]], fs: float) -> li
 
 
 def _amplitude_warnings(amplitudes_uv: Mapping[str, float]) -> list[str]:
-    surface = surface_leads(amplitudes_uv)
     smallest_uv, largest_uv = PLAUSIBLE_UV
-    large = [
-        lead for lead, uv in amplitudes_uv.items() if uv > (largest_uv if lead in surface else PLAUSIBLE_CATHETER_UV)
-    ]
+    ceilings_uv = dict.fromkeys(surface_leads(amplitudes_uv), largest_uv) | dict.fromkeys(LIMB_LEADS, PLAUSIBLE_LIMB_UV)
+    large = [lead for lead, uv in amplitudes_uv.items() if uv > ceilings_uv.get(lead, PLAUSIBLE_CATHETER_UV)]
     advice = "Check the file's unit and gain, and rescale if need be."
     if large:
         size_mv = max(amplitudes_uv[lead] for lead in large) / 1000

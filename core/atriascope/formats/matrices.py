@@ -1,0 +1,164 @@
+"""Arrays saved by NumPy or MATLAB: finding the signal among them, and what the others say about it."""
+
+import math
+import re
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tokenize import TokenError
+
+import numpy as np
+
+from atriascope.arrays import Floats
+from atriascope.errors import AtriascopeError
+from atriascope.formats import limits
+from atriascope.formats.columns import Column, from_columns, name_and_unit
+from atriascope.formats.disk import damaged, read_bytes
+from atriascope.formats.unknowns import Given
+from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS, standard_name
+from atriascope.recording.recording import Recording
+
+NPY_MAGIC = b"\x93NUMPY"
+
+_LOADED_VALUES = 20_000_000
+"""A larger matrix is read on demand, and only its start is searched for a time column."""
+_HEAD_SAMPLES = 10_000
+_SIGNAL = re.compile(r"(?:e[ck]g_?)?(?:e[ck]g|sig|signals?|data|val|samples|x|y)")
+_RATE = re.compile(r"fs(?:_hz)?|s?freq(?:uency)?|s?rate|sr|hz|sampl(?:e|ing)_?(?:rate|freq\w*)(?:_hz)?")
+_LEADS = re.compile(r"leads|labels?|channels|(?:lead|channel|ch|sig|signal)_?(?:names?|labels?)|lead")
+_UNIT = re.compile(r"units?")
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Real numbers in two dimensions, not loaded yet."""
+
+    shape: tuple[int, int]
+    read: Callable[[slice, slice], Floats]
+
+    @classmethod
+    def of(cls, values: Floats) -> "Matrix":
+        return cls((values.shape[0], values.shape[1]), lambda rows, columns: values[rows, columns])
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def along_time(self, start: int, stop: int) -> Floats:
+        """Shaped (channels, samples): time runs along the longer side."""
+        every, span = slice(0, min(self.shape)), slice(start, stop)
+        values = self.read(every, span) if self.shape[0] <= self.shape[1] else self.read(span, every).T
+        # A signalling NaN in a file is a gap like any other.
+        with np.errstate(invalid="ignore", over="ignore"):
+            return values.astype(np.float64) + 0.0
+
+
+Variables = Mapping[str, Matrix | list[str]]
+"""By name, with dots between the fields of a struct. Text is a list of lines."""
+
+
+def two_dimensions(shape: Sequence[int]) -> tuple[int, int] | None:
+    """The shape without its sides of length 1, if that leaves a matrix with something in it."""
+    sides = [side for side in shape if side != 1]
+    if len(sides) > 2 or min(sides, default=1) < 1:
+        return None
+    rows, columns = ([1, 1, *sides])[-2:]
+    return int(rows), int(columns)
+
+
+def read_npy(path: Path, given: Given) -> Recording:
+    """Only the header goes through NumPy, so no pickle is ever loaded."""
+    with path.open("rb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            version = np.lib.format.read_magic(file)
+            header = np.lib.format.read_array_header_1_0 if version[0] == 1 else np.lib.format.read_array_header_2_0
+            full_shape, is_fortran, dtype = header(file)
+        except (ValueError, TypeError, SyntaxError, TokenError) as error:
+            raise damaged(path, "its header is not that of a NumPy array") from error
+        offset = file.tell()
+    shape = two_dimensions(full_shape[::-1] if is_fortran else full_shape)
+    if dtype.kind not in "iuf" or shape is None:
+        raise AtriascopeError(
+            f"{path.name} holds an array of {dtype.name} shaped {full_shape}. Save one recording as a numeric matrix."
+        )
+    if offset + math.prod(shape) * dtype.itemsize > path.stat().st_size:
+        raise damaged(path, f"it is too short for an array shaped {full_shape}")
+
+    def run(first: int, count: int) -> Floats:
+        return read_bytes(path, offset + first * dtype.itemsize, count * dtype.itemsize).view(dtype)
+
+    def read(rows: slice, columns: slice) -> Floats:
+        width = columns.stop - columns.start
+        if width == shape[1]:
+            return run(rows.start * width, (rows.stop - rows.start) * width).reshape(-1, width)
+        return np.array([run(row * shape[1] + columns.start, width) for row in range(rows.start, rows.stop)])
+
+    return from_variables(path, {"signal": Matrix(shape, read)}, given)
+
+
+def from_variables(path: Path, variables: Variables, given: Given) -> Recording:
+    """The signal is a vector per lead, or one matrix. Variables such as `fs`, `t`, `leads` and `unit` describe it."""
+    texts = {name: value for name, value in variables.items() if isinstance(value, list)}
+    matrices = {name: value for name, value in variables.items() if isinstance(value, Matrix)}
+    scalars = {name: matrix for name, matrix in matrices.items() if matrix.size == 1}
+    times = {name: matrix for name, matrix in matrices.items() if Column.named(*name_and_unit(_last(name))).is_time}
+    signals = {name: matrix for name, matrix in matrices.items() if name not in scalars and name not in times}
+    if not signals:
+        raise AtriascopeError(f"{path.name} holds no matrix of numbers. Save the signal as a plain numeric array.")
+    chosen, labels, notes = _choose(signals, _lines(texts, _LEADS))
+    samples, count = max(chosen[0].shape), sum(min(matrix.shape) for matrix in chosen)
+    limits.check_channels(path, count)
+    limits.check_length(path, samples, limits.MAX_RATE_HZ)
+    units = _lines(texts, _UNIT)
+    units = units if len(units) == count else units[:1] * count if len(units) == 1 else [""] * count
+    time = [name for name, matrix in times.items() if matrix.size == samples == max(matrix.shape)][:1]
+    chosen += [times[name] for name in time]
+
+    def read(start: int, stop: int) -> Floats:
+        return np.concatenate([matrix.along_time(start, stop) for matrix in chosen])
+
+    is_large = samples * count > _LOADED_VALUES
+    named = [name_and_unit(label) for label in labels + [_last(name) for name in time]]
+    values = read(0, _HEAD_SAMPLES if is_large else samples)
+    columns = [
+        Column(name, own or unit, column)
+        for (name, own), unit, column in zip(named, [*units, ""], values, strict=False)
+    ]
+    rate = next((matrix for name, matrix in scalars.items() if _RATE.fullmatch(_last(name).lower())), None)
+    fs = float(rate.along_time(0, 1)[0, 0]) if rate else None
+    recording = from_columns(path, columns, given, fs, rest=(samples, read) if is_large else None)
+    pairs = [line.partition(": ") for line in texts.get("identifiers", [])]
+    return replace(recording, identifiers={key: text for key, _, text in pairs}, warnings=(*notes, *recording.warnings))
+
+
+def _choose(signals: Mapping[str, Matrix], leads: list[str]) -> tuple[list[Matrix], list[str], list[str]]:
+    """The matrices that make up the signal, a label for each of their channels, and warnings."""
+    vectors = {
+        name: matrix
+        for name, matrix in signals.items()
+        if min(matrix.shape) == 1 and standard_name(name_and_unit(_last(name))[0]) in STANDARD_LEADS + ORTHOGONAL_LEADS
+    }
+    is_plot = {_last(name) for name in vectors} <= {"x", "y"}
+    if not is_plot and len({matrix.size for matrix in vectors.values()}) == 1:
+        return list(vectors.values()), [_last(name) for name in vectors], []
+    largest = max(matrix.size for matrix in signals.values())
+    rivals = [name for name, matrix in signals.items() if matrix.size * 20 >= largest]
+    name = max(rivals, key=lambda name: (bool(_SIGNAL.fullmatch(_last(name).lower())), signals[name].size))
+    count = min(min(signals[name].shape), limits.MAX_CHANNELS)
+    if len(leads) == 1 and count > 1:
+        leads = re.split(r"\s*[,;]\s*", leads[0]) if re.search("[,;]", leads[0]) else leads[0].split()
+    if len(leads) != count:
+        is_intervals = count == 1 and Column.named(*name_and_unit(_last(name))).is_intervals
+        leads = [_last(name) if is_intervals else ""] * count
+    others = ", ".join(other for other in rivals[:6] if other != name)
+    return [signals[name]], leads, [f"The variable {name} was read as the signal, not {others}."] if others else []
+
+
+def _lines(texts: Mapping[str, list[str]], pattern: re.Pattern[str]) -> list[str]:
+    return next((lines for name, lines in texts.items() if pattern.fullmatch(_last(name).lower())), [])
+
+
+def _last(name: str) -> str:
+    return name.rpartition(".")[2]

@@ -1,0 +1,106 @@
+"""Telling the format of a file from its content."""
+
+from pathlib import Path
+from typing import Literal
+
+from atriascope.errors import AtriascopeError
+from atriascope.formats import ishne
+from atriascope.formats.decoding import decode
+from atriascope.formats.disk import first_bytes
+from atriascope.formats.edf import is_edf
+from atriascope.formats.ep_lab import is_bard, is_prucka_header
+from atriascope.formats.matrices import NPY_MAGIC
+from atriascope.formats.scp import is_scp
+from atriascope.formats.wfdb_header import looks_like_header, read_header
+from atriascope.formats.xml_tree import root_name
+
+Format = Literal[
+    "wfdb",
+    "edf",
+    "dicom",
+    "ishne",
+    "scp",
+    "npy",
+    "matlab",
+    "aecg",
+    "muse",
+    "philips",
+    "bard",
+    "prucka",
+    "text",
+    "other",
+]
+
+HEAD_BYTES = 16_384
+_XML_ROOTS: dict[str, Format] = {"annotatedecg": "aecg", "restingecg": "muse", "restingecgdata": "philips"}
+_MOST_HEADERS_SEARCHED = 2000
+
+
+def recognise(path: Path) -> tuple[Format, Path]:
+    """The format of the recording that `path` names, and its main file: the header, for a WFDB record."""
+    if not path.is_file():
+        if header := companion(path.with_name(f"{path.name}.hea"), ".hea") if path.name else None:
+            return "wfdb", header
+        if path.suffix.lower() == ".dat" and (header := companion(path, ".hea")):
+            return "wfdb", header
+        if path.is_dir():
+            raise AtriascopeError(f"{path} is a folder. Name a file in it, or analyse all of them with `batch`.")
+        path.stat()
+        raise AtriascopeError(f"{path} is not a regular file. Save the recording as a file first.")
+    if path.suffix.lower() == ".hea":
+        return "wfdb", path
+    # A signal file has no mark of its own, and may even be a valid MAT file.
+    if (header := companion(path, ".hea")) and _names(header, path):
+        return "wfdb", header
+    found = _by_content(first_bytes(path, HEAD_BYTES))
+    if found == "prucka":
+        return found, companion(path, ".txt") or path.with_suffix(".txt")
+    if found == "text" and (inf := companion(path, ".inf")) and path.suffix.lower() == ".txt":
+        return "prucka" if is_prucka_header(decode(first_bytes(inf, HEAD_BYTES))) else found, path
+    if found == "other" and path.suffix.lower() == ".dat":
+        # Further signal files are usually named after their record.
+        headers = sorted(path.parent.glob("*.hea"), key=lambda other: not path.name.startswith(other.stem))
+        header = header or next((other for other in headers[:_MOST_HEADERS_SEARCHED] if _names(other, path)), None)
+        if header is None:
+            raise AtriascopeError(
+                f"{path.name} may be a WFDB signal file, but has no header. Put its .hea file beside it."
+            )
+    # An annotation file leads to its record too.
+    return ("wfdb", header) if found == "other" and header else (found, path)
+
+
+def companion(path: Path, suffix: str) -> Path | None:
+    """The file of the same name with this suffix, in either letter case."""
+    return next((other for case in (suffix, suffix.upper()) if (other := path.with_suffix(case)).is_file()), None)
+
+
+def _names(header: Path, path: Path) -> bool:
+    try:
+        return any(signal.file == path.name for signal in read_header(header).signals)
+    except (AtriascopeError, OSError):
+        return False
+
+
+def _by_content(head: bytes) -> Format:
+    marks: dict[Format, bool] = {
+        "dicom": head[128:132] == b"DICM",
+        "edf": is_edf(head),
+        "ishne": head.startswith(ishne.MAGIC),
+        "npy": head.startswith(NPY_MAGIC),
+        "matlab": head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI"),
+        "scp": is_scp(head),
+    }
+    if found := next((name for name, is_marked in marks.items() if is_marked), None):
+        return found
+    text = decode(head)
+    if not text.strip() or sum(letter < "\t" or "\r" < letter < "\x1a" for letter in text[:2000]) > 2:
+        return "other"
+    if (root := root_name(text)) in _XML_ROOTS:
+        return _XML_ROOTS[root]
+    if root is not None and text.lstrip().startswith(("<?", "<!")):
+        return "other"
+    if is_bard(text):
+        return "bard"
+    if is_prucka_header(text):
+        return "prucka"
+    return "wfdb" if looks_like_header(text) else "text"

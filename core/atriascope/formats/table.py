@@ -1,0 +1,216 @@
+"""Finding the table of numbers in a text file, and reading it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from atriascope.arrays import Floats
+from atriascope.errors import AtriascopeError
+from atriascope.formats import limits
+from atriascope.formats.cells import WHITESPACE, Kind, Numbers, kind_of, split, tidy
+from atriascope.formats.decoding import encoding_of
+from atriascope.formats.disk import first_bytes
+from atriascope.formats.resting import representable
+
+Line = tuple[int, str]
+"""A line's number, from 1, and its text."""
+
+_DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
+_HEAD_LINES = 400
+_HEAD_CHARACTERS = 200_000
+_SAMPLE_LINES = 40
+_CHUNK_VALUES = 100_000
+_FOOTER_LINES = 20
+_LONGEST_LINE = 20_000_000
+_BLANK = re.compile(r"[\s,;|\"]*")
+_TOTAL = re.compile(r"\W*(?:total|sum|mean|average|end)\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """How the table is laid out."""
+
+    delimiter: str
+    kinds: tuple[Kind, ...]
+    """What each column holds."""
+    above: tuple[str, ...]
+    """The lines before the first row of numbers."""
+    first_line: int
+    rows: tuple[str, ...]
+    """The first rows."""
+
+
+def lines_of(path: Path) -> Iterator[Line]:
+    """The lines that are not empty, nor empty rows of a spreadsheet."""
+    with path.open(encoding=encoding_of(first_bytes(path, 65_536)), errors="replace") as file:
+        for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
+            if len(line) == _LONGEST_LINE:
+                raise AtriascopeError(
+                    f"Line {number} of {path.name} has over {_LONGEST_LINE:,} characters. Write one sample per line."
+                )
+            if not _BLANK.fullmatch(line := tidy(line).rstrip("\n")):
+                yield number, line
+
+
+def find_shape(path: Path, after_line: int = 0, one_column: bool = False) -> Shape | None:
+    """The table that starts after this line, if any. With `one_column`, `0,8` is one number rather than two."""
+    head: list[Line] = []
+    size = 0
+    for line in lines_of(path):
+        if line[0] > after_line:
+            head.append(line)
+            size += len(line[1])
+        if len(head) >= _HEAD_LINES or (size > _HEAD_CHARACTERS and len(head) > 2):
+            break
+    rows = [line for line in head if not _is_comment(line[1])]
+    sample = [text for _, text in rows[len(rows) // 2 :][-_SAMPLE_LINES:]]
+    delimiter = _delimiter(sample, [text for _, text in head], one_column)
+    if delimiter is None:
+        return None
+    grid = [[kind_of(cell) for cell in split(text, delimiter)] for _, text in rows]
+    numeric = [row for row in grid[len(grid) // 2 :][-_SAMPLE_LINES:] if "number" in row]
+    width = Counter(map(len, numeric)).most_common(1)[0][0]
+    kinds = tuple(_column_kind([row[n] for row in numeric if n < len(row)]) for n in range(width))
+    # Short rows count only where they lack nothing but empty cells or remarks.
+    least = max((n + 1 for n, kind in enumerate(kinds) if kind == "number"), default=1)
+    is_row = [len(row) >= least and _fits(row, kinds) for row in grid]
+    first = next((n for n in range(len(rows)) if all(is_row[n : n + 2])), None)
+    if first is None or "number" not in kinds:
+        return None
+    # A lone row above a bad one is data all the same, and the bad one must be reported rather than skipped.
+    while first > 1 and is_row[first - 2] and grid[first - 1].count("number") > 0:
+        first -= 2
+    if width > 2 and split(rows[first][1], delimiter) in ([str(n + base) for n in range(width)] for base in (0, 1)):
+        first = min(first + 1, len(rows) - 1)  # pandas numbers the columns that have no names.
+    above = tuple(text for number, text in head if number < rows[first][0])
+    return Shape(delimiter, kinds, above, rows[first][0], tuple(text for _, text in rows[first:][:20]))
+
+
+def read_columns(path: Path, shape: Shape, wanted: Sequence[int]) -> tuple[list[Floats], list[str]]:
+    """These columns, and warnings. A column that only rises stays float64, since it may be a time."""
+    numbers, width = Numbers(shape.delimiter), len(shape.kinds)
+    repeated = set(shape.above)
+    lines = (
+        line
+        for line in lines_of(path)
+        if line[0] >= shape.first_line and not _is_comment(line[1]) and line[1] not in repeated
+    )
+    pieces: list[list[Floats]] = [[] for _ in wanted]
+    refused: list[tuple[int, str]] = []
+    count = 0
+    while chunk := list(islice(lines, max(_CHUNK_VALUES // width, 1))):
+        if not count:
+            numbers.learn([cell for _, text in chunk[:_HEAD_LINES] for cell in split(text, shape.delimiter)])
+        values = None if refused else numbers.quickly([text for _, text in chunk], width, wanted)
+        if values is None:
+            values = _slowly(path, chunk, shape, wanted, numbers, refused)
+        limits.check_fits_memory(path, (count := count + values.size))
+        for piece, column in zip(pieces, values.T, strict=True):
+            piece.append(column.copy() if (column[1:] >= column[:-1]).all() else representable(column))
+    if not count:
+        raise AtriascopeError(f"{path.name} has no complete row of numbers. Export it again.")
+    warnings = [f"The file's end was left out, from line {refused[0][0]}: {refused[0][1]}."] if refused else []
+    return [np.concatenate(pieces.pop(0)) for _ in wanted], warnings
+
+
+def _slowly(
+    path: Path, chunk: Sequence[Line], shape: Shape, wanted: Sequence[int], numbers: Numbers, refused: list[Line]
+) -> Floats:
+    """Cell by cell. Lines that are no rows collect in `refused`, and are forgiven only at the end of the file."""
+    grid = [split(text, shape.delimiter) for _, text in chunk]
+    if not set(numbers.is_decimal) >= {mark for mark in ".," if any(mark in cell for row in grid for cell in row)}:
+        numbers.learn([cell for row in grid for cell in row])
+    needed = max(n + 1 for n in wanted if shape.kinds[n] != "empty")
+    values = []
+    for (number, text), cells in zip(chunk, grid, strict=True):
+        problem, row = "", []
+        if len(cells) < needed or (any(cells[len(shape.kinds) :]) and _overflows(cells, shape)):
+            problem = f"it has {len(cells)} values where the other lines have {len(shape.kinds)}"
+        elif _TOTAL.match(text):
+            problem = f"{text[:30]!r} is no sample"
+        for n in () if problem else wanted:
+            try:
+                row.append(numbers.value(cells[n]) if n < len(cells) else np.nan)
+            except ValueError:
+                problem = f"{cells[n][:30]!r} is not a number"
+                break
+        if problem:
+            refused.append((number, problem))
+        else:
+            values.append(row)
+        if refused and (not problem or len(refused) > _FOOTER_LINES):
+            raise AtriascopeError(
+                f"Line {refused[0][0]} of {path.name} cannot be read: {refused[0][1]}. "
+                "Correct it, or leave the cell empty for a missing sample."
+            )
+    return np.array(values, np.float64).reshape(-1, len(wanted))
+
+
+def _overflows(cells: Sequence[str], shape: Shape) -> bool:
+    """Further numbers mean that the columns have shifted. A remark at the end of a row does not."""
+    return any(kind_of(cell) == "number" for cell in cells[len(shape.kinds) :])
+
+
+def _is_comment(text: str) -> bool:
+    start = text.lstrip(' "')[:4]
+    return start.startswith(("#", "%", "//")) and not start.upper().startswith(("#N/A", "#NV"))
+
+
+def _fits(row: Sequence[Kind], kinds: Sequence[Kind]) -> bool:
+    return "number" in row and all(
+        found in (kind, "empty") for found, kind in zip(row, kinds, strict=False) if kind in ("number", "clock")
+    )
+
+
+def _column_kind(found: Sequence[Kind]) -> Kind:
+    filled = Counter(kind for kind in found if kind != "empty")
+    return filled.most_common(1)[0][0] if filled else "empty"
+
+
+def _delimiter(sample: Sequence[str], head: Sequence[str], one_column: bool) -> str | None:
+    """The delimiter that yields the most numbers; in a tie, the one that is least often anything else."""
+    if not sample:
+        return None
+    best, best_count = None, 0.0
+    for delimiter in _DELIMITERS:
+        rows = [[kind_of(cell) for cell in split(text[:2000], delimiter)] for text in sample]
+        count = float(np.median([sum(kind in ("number", "clock") for kind in row) for row in rows]))
+        is_tabular = sum("number" in row for row in rows) >= len(rows) / 2
+        if not is_tabular or np.median([row.count("text") for row in rows]) > count + 2:
+            continue
+        # A tab, semicolon or bar between numbers is nothing else; a comma or blank may be within a number.
+        if delimiter not in (",", WHITESPACE) and sum(len(row) > 1 for row in rows) > len(rows) / 2:
+            return delimiter
+        if delimiter == "," and _has_decimal_commas(sample, head, one_column):
+            continue
+        # Blanks that group thousands, as in 1 020, are in some lines only.
+        if delimiter == WHITESPACE and best and len({len(row) for row in rows if "text" not in row}) > 1:
+            continue
+        if count > best_count:
+            best, best_count = delimiter, count
+    return best
+
+
+def _has_decimal_commas(sample: Sequence[str], head: Sequence[str], one_column: bool) -> bool:
+    """Whether `0,812` or `0,12 0,34` is meant, rather than columns of whole numbers."""
+    rows = [text.split() for text in sample if any(map(str.isdigit, text)) and not re.search("[a-df-z]", text, re.I)]
+    if not rows or not all(kind_of(cell) == "number" for row in rows for cell in row):
+        return False
+    if any(len(row) > 1 for row in rows):
+        return all(cell.count(",") < 2 and not cell.endswith(",") for row in rows for cell in row)
+    cells = [row[0] for row in rows]
+    if any(cell.count(",") > 1 or "." in cell for cell in cells):
+        return False
+    header = [text for text in head if re.search("[a-df-z]", text, re.I)][-1:]
+    if header:
+        return "," not in header[0].rstrip(",")
+    return (
+        one_column
+        or any(re.search(r"^-0,|,0\d", cell) or "," not in cell for cell in cells)
+        or all(re.fullmatch(r"[012],\d{3}", cell) for cell in cells)
+    )

@@ -1,0 +1,150 @@
+"""CSV, TSV and plain text: a signal or a list of RR intervals."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from atriascope.errors import AtriascopeError
+from atriascope.formats import limits
+from atriascope.formats.cells import WHITESPACE, Numbers, kind_of, split
+from atriascope.formats.columns import Column, from_columns, is_unit, name_and_unit
+from atriascope.formats.table import Shape, find_shape, read_columns
+from atriascope.formats.units import microvolts_per, seconds_per
+from atriascope.formats.unknowns import Given
+from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS, standard_name
+from atriascope.recording.recording import Recording
+
+_RATE = re.compile(
+    r"\b(?:sampl\w*[ _-]?(?:rate|freq\w*)|fs|abtastrate)\b(?: ?[(\[]hz[)\]])?[\s:=,;\"]+(\d{1,6}(?:[.,]\d+)?)\s*(khz)?",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(r"\bunits?\b[\s:=,;\"]+([^\s,;\"]+)", re.IGNORECASE)
+_LEAD = re.compile(r"^\W*lead[:=,;\t]\s*([^,;\t]+)[,;\t]*$", re.IGNORECASE)
+_WORDS = re.compile(r"\"[^\"]*\"|'[^']*'|(?:(?:lead|ecg|elapsed) (?=\w))?[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?|\S+", re.I)
+_RESULT = re.compile(r"record|file|(?:\w+_)?group(?:_\w+)?|\w+_(?:bpm|percent|hz)|(?:start|end|from|to)_m?s")
+_MOST_LEADS_IN_ROWS = 64
+
+
+def read_text(path: Path, given: Given) -> Recording:
+    one_column = len(given.leads or ()) == 1 or seconds_per(given.unit or "") is not None
+    shape = find_shape(path, one_column=one_column)
+    if shape is None:
+        raise unknown_format(path)
+    labels, titles = _labels(shape)
+    wanted = [n for n, kind in enumerate(shape.kinds) if kind != "text" and (kind != "empty" or labels[n][0])]
+    is_wide = len(wanted) > _MOST_LEADS_IN_ROWS >= len(shape.rows) and len(shape.rows) < 20
+    if not is_wide:
+        limits.check_channels(path, len(wanted))
+    columns, warnings = _in_rows(path, shape) if is_wide else _in_columns(path, shape, labels, wanted)
+    stated = "\n".join(titles)
+    rate, unit = _RATE.search(stated), _UNIT.search(stated)
+    if unit and (microvolts_per(unit[1]) or seconds_per(unit[1])):
+        columns = [column if column.unit or column.is_axis else replace(column, unit=unit[1]) for column in columns]
+    lead = next(filter(None, map(_LEAD.match, titles)), None)
+    if lead and len(columns) == 1 and not columns[0].name:
+        columns = [replace(columns[0], name=lead[1])]
+    fs = float(rate[1].replace(",", ".")) * (1000 if rate[2] else 1) if rate else None
+    preview = tuple(line[:500] for line in (*shape.above[-10:], *shape.rows))
+    recording = from_columns(path, columns, given, fs, preview)
+    # Whatever stands above the table may name the patient.
+    notes = [line.strip(' #",;\t') for line in titles if not _RATE.search(line) and not line.lower().startswith("sep=")]
+    identifiers = {"title": "; ".join(notes)} if notes else {}
+    return replace(recording, identifiers=identifiers, warnings=(*warnings, *recording.warnings))
+
+
+def holds_recording(path: Path) -> bool:
+    """Whether a text file is a signal or an RR list, rather than prose or a table of results."""
+    shape = find_shape(path)
+    if shape is None or (len(shape.rows) < 10 and len(shape.kinds) <= _MOST_LEADS_IN_ROWS):
+        return False
+    labels, _ = _labels(shape)
+    if any(_RESULT.fullmatch(name) for line in shape.above[-1:] for name in split(line, shape.delimiter)):
+        return False
+    columns = [Column.named(name, unit) for name, unit in labels]
+    if any(standard_name(column.name) in STANDARD_LEADS + ORTHOGONAL_LEADS for column in columns):
+        return True
+    if any(microvolts_per(column.unit) or column.is_intervals for column in columns):
+        return True
+    is_numeric = "text" not in shape.kinds or (len(shape.kinds) > _MOST_LEADS_IN_ROWS)
+    return is_numeric and not any(column.unit and not column.is_axis for column in columns)
+
+
+def unknown_format(path: Path) -> AtriascopeError:
+    return AtriascopeError(
+        f"{path.name} is not a recording in a format that Atriascope knows. Export it as WFDB, EDF, BDF, DICOM, "
+        "SCP-ECG, aECG, MUSE or Philips XML, ISHNE, Bard or Prucka text, MAT, NPY or CSV."
+    )
+
+
+def _in_columns(
+    path: Path, shape: Shape, labels: Sequence[tuple[str, str]], wanted: Sequence[int]
+) -> tuple[list[Column], list[str]]:
+    values, warnings = read_columns(path, shape, wanted)
+    columns = [
+        Column("time", "s", column, is_clock=True) if shape.kinds[n] == "clock" else Column(*labels[n], column)
+        for n, column in zip(wanted, values, strict=True)
+    ]
+    if skipped := [labels[n][0] or f"column {n + 1}" for n, kind in enumerate(shape.kinds) if kind == "text"]:
+        warnings.append(f"Columns of text were left out: {', '.join(skipped[:12])}.")
+    return columns, warnings
+
+
+def _in_rows(path: Path, shape: Shape) -> tuple[list[Column], list[str]]:
+    """A few long lines: each is a lead, perhaps with its name in front."""
+    numbers, columns = Numbers(shape.delimiter), []
+    for line in shape.rows:
+        cells = split(line, shape.delimiter)
+        name = cells.pop(0) if kind_of(cells[0]) == "text" else ""
+        while cells and not cells[-1]:
+            cells.pop()
+        numbers.learn(cells[:5000])
+        try:
+            columns.append(Column.named(*name_and_unit(name), [numbers.value(cell) for cell in cells]))
+        except ValueError as error:
+            raise AtriascopeError(
+                f"{path.name} cannot be read: {str(error)[:60]!r} is not a number. Correct it."
+            ) from error
+    if len({len(column.values) for column in columns}) > 1:
+        raise AtriascopeError(f"The lines of {path.name} differ in length. Give every lead the same number of samples.")
+    return columns, []
+
+
+def _labels(shape: Shape) -> tuple[list[tuple[str, str]], list[str]]:
+    """Each column's name and unit from the rows just above the numbers, and the other lines above them."""
+    width = len(shape.kinds)
+    needed = [n for n, kind in enumerate(shape.kinds) if kind == "number"]
+    names, units = [""] * width, [""] * width
+    titles = list(shape.above)
+    for index in range(len(titles) - 1, max(len(titles) - 5, -1), -1):
+        line = titles[index].lstrip("#%/ ") if not titles[index].startswith(f"#{shape.delimiter}") else titles[index]
+        if shape.delimiter == WHITESPACE:
+            cells = [word.strip("\"'") for word in _WORDS.findall(line)]
+            cells = cells if len(cells) == width else split(line, WHITESPACE)
+        else:
+            cells = split(line, shape.delimiter)
+        while len(cells) > width and not cells[-1]:
+            cells.pop()
+        filled = [cell for cell in cells if cell]
+        cells = (cells + [""] * width)[:width] if len(cells) > needed[-1] else []
+        if not cells or not filled or _is_remark(line, width):
+            continue
+        if all(map(is_unit, filled)) and not any(units) and not any(names):
+            units = [cell.strip("()[] ") for cell in cells]
+        elif not any(names) and all(cells[n] for n in needed[1:] or needed) and (width == 1 or len(filled) > 1):
+            if shape.delimiter == WHITESPACE and len(filled) != width:
+                continue
+            names = cells
+        else:
+            continue
+        del titles[index]
+        if any(names):
+            break
+    labels = [name_and_unit(name) for name in names]
+    return [(name, own or unit) for (name, own), unit in zip(labels, units, strict=True)], titles
+
+
+def _is_remark(line: str, width: int) -> bool:
+    """A line that states something, or a ruler, and only happens to have as many cells as a row."""
+    states = any(pattern.search(line) for pattern in (_RATE, _UNIT, _LEAD)) or line.lower().startswith("sep=")
+    return (states and width < 3) or not any(map(str.isalnum, line))
