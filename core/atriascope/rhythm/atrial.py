@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from atriascope.arrays import Floats
+from atriascope.arrays import Bools, Floats
 from atriascope.beats.windows import Grid, cut, reduced_rate
 from atriascope.recording.recording import Recording
 from atriascope.rhythm.irregularity import moving_mean
@@ -25,9 +25,9 @@ SMOOTHING_MS = 12.0
 F_WAVE_HZ = (4.0, 10.0)
 NEAR, WIDE = 3, 12
 """Beats on each side that a template is made of."""
-SPANS = (5, 15)
-"""Beats per average of the measures."""
-CONTEXT = 2 * WIDE + SPANS[-1] // 2
+SPAN = 5
+"""Each measure is also given as the mean of this many beats. More would blur the ends of episodes."""
+CONTEXT = 2 * WIDE + SPAN
 """No beat further away than this changes a measure."""
 FLOOR_UV = 1.5
 """Repeating waves below this are the tails of T and U waves, or quantisation."""
@@ -37,7 +37,7 @@ NOISY_UV = 40.0
 
 def atrial_activity(signal: Recording, leads: Sequence[str], onsets_ms: Floats, rr_ms: Floats) -> tuple[Floats, Floats]:
     """For a run of normal beats: measures (beats, measures), NaN where the signal is missing; and noise, 0 to 1."""
-    waves, rough, seen, times_s = _slopes(signal, leads, onsets_ms, rr_ms)
+    waves, rough, seen, times_s, on_t = _slopes(signal, leads, onsets_ms, rr_ms)
     samples = seen.sum(-1).clip(1)
     power = (waves**2).sum(-1) / samples
     unit = waves / np.sqrt((power + FLOOR_UV**2) * samples)[..., None]
@@ -65,17 +65,19 @@ def atrial_activity(signal: Recording, leads: Sequence[str], onsets_ms: Floats, 
     # At an episode's end only the beats on one side have P waves.
     one_sided = np.maximum(over_leads(likeness(NEAR, 0)), over_leads(likeness(0, NEAR)))
     noise = over_leads(rest_power / (rest_power + NOISY_UV**2))
-    local = np.array(
-        [alike, one_sided, one_sided.clip(0) ** 3, f_waves, noise, over_leads(rough / (rough + rest_power))]
-    )
-    measures = np.concatenate([local, *(moving_mean(local, span) for span in SPANS)]).T
-    return measures, moving_mean(noise * (1 - f_waves).clip(0), SPANS[0])
+    muscle = over_leads(rough / (rough + rest_power))
+    # At fast rates the T wave repeats in the window as a P wave would.
+    local = np.array([alike, one_sided, one_sided.clip(0) ** 3, one_sided * on_t, f_waves, noise, muscle])
+    return np.concatenate([local, moving_mean(local, SPAN)]).T, moving_mean(noise, SPAN)
 
 
 def _slopes(
     signal: Recording, leads: Sequence[str], onsets_ms: Floats, rr_ms: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """The filtered windows (leads, beats, samples), the power that the filter took out, their mask, and their times."""
+) -> tuple[Floats, Floats, Bools, Floats, Floats]:
+    """The filtered windows (leads, beats, samples), the power that the filter took out, their mask and their times.
+
+    And for each beat, the share of its window that lies on the preceding T wave.
+    """
     grid = Grid.covering(reduced_rate(signal.fs, 100), *WINDOW_MS)
     uv = cut(signal, onsets_ms, grid, leads).transpose(1, 0, 2).astype(float)
     whole = np.isfinite(uv).all(-1)
@@ -91,7 +93,7 @@ def _slopes(
     samples = seen.sum(-1, keepdims=True).clip(1)
     slopes = (slopes - (slopes * seen).sum(-1, keepdims=True) / samples) * seen
     rough = (np.diff(uv, 2) ** 2 * seen[..., 2:]).sum(-1) / (6 * samples[..., 0])
-    return slopes, rough, seen, times_ms / 1000
+    return slopes, rough, seen, times_ms / 1000, np.clip((t_end_ms - WINDOW_MS[1]) / SHORTEST_MS + 1, 0, 1)
 
 
 def _others(values: Floats, before: int, after: int) -> Floats:

@@ -34,11 +34,12 @@ ATRIAL_LIMITS = (-8.0, 4.0)
 """P waves all but rule fibrillation out; their absence has other causes."""
 SIGNAL_COST = 8.0
 """What a change of rhythm costs where P waves come and go with it. An episode then needs some 5 beats."""
-SIGNAL_CAUTION = 0.7
+SIGNAL_CAUTION = 0.5
 """Taken off each beat, because both regressions were fitted with far more fibrillation than recordings hold."""
-NOISE_RANGE = (0.4, 0.7)
-"""Between these, trust fades in both the P waves and the beats themselves. Without trust, the rhythm stays as it was."""
+NOISE_RANGE = (0.6, 0.9)
+"""Between these, trust fades in both the P waves and the beats themselves."""
 UNREADABLE = -0.1
+"""The log odds of a noisy or ventricular beat: the rhythm stays as it was, but not for ever."""
 LEAST_EVIDENCE = 12.0
 """For an episode at the edge of a recording, which pays for one change of rhythm or none."""
 BRIDGED_S = 10.0
@@ -101,10 +102,8 @@ def from_signal(
     usable = between_normal(rr_ms, normal)
     if usable.sum() < MIN_INTERVALS:
         return np.zeros(len(rr_ms), bool)
-    rhythm = np.full(len(rr_ms), np.nan)
-    rhythm[usable] = rhythm_log_odds(rr_ms[usable], weights.rhythm)
-    rhythm = np.where(usable, rhythm, np.where(_near(usable, 3), moving_mean(rhythm, 7), SUSPICION))
-    evidence = np.where(normal, rhythm, UNSEEN)
+    rhythm = np.interp(np.arange(len(rr_ms)), np.flatnonzero(usable), rhythm_log_odds(rr_ms[usable], weights.rhythm))
+    evidence = np.where(normal, rhythm, UNREADABLE)
     beats = np.flatnonzero(_near(rhythm > SUSPICION, atrial.WIDE) & normal & np.isfinite(onsets_ms))
     for start in range(0, len(beats), _SIGNAL_BLOCK):
         progress(start / len(beats), "Looking for fibrillation")

@@ -1,0 +1,1 @@
+"""The Rhythm workspace: RR intervals, fibrillation episodes and AV-node conduction."""

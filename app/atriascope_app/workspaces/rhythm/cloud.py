@@ -1,0 +1,58 @@
+"""A day's beats as dots. A scatter item draws each symbol on its own, and would take a second."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter
+
+from atriascope.arrays import Floats
+from atriascope_app.plots.overlay import Overlay
+from atriascope_app.plots.plot import Plot
+from atriascope_app.widgets import theme
+from atriascope_app.widgets.theme import Colour
+
+AF, OTHER, REJECTED = "warning", "accent", "muted"
+"""The colours of beats, in every view."""
+_SIZES = ((150, 5, 0.9), (1500, 3, 0.8), (12_000, 2, 0.55), (np.inf, 1, 0.6))
+"""Up to so many dots in view: their size in pixels and their opacity."""
+
+
+class Layer(NamedTuple):
+    x: Floats
+    y: Floats
+    colour: Colour
+
+
+class Cloud(Overlay):
+    def __init__(self, plot: Plot) -> None:
+        super().__init__(plot, z=5)
+        self.layers: Sequence[Layer] = ()
+
+    def set_layers(self, layers: Sequence[Layer]) -> None:
+        self.layers = layers
+        self.update()
+
+    def draw(self, painter: QPainter) -> None:
+        shown = []
+        for layer in self.layers:
+            x, y = self.x_pixel(layer.x), self.y_pixel(layer.y)
+            inside = (x >= 0) & (x <= self.width()) & (y >= 0) & (y <= self.height())
+            shown.append((x[inside], y[inside], layer.colour))
+        count = sum(len(x) for x, _, _ in shown)
+        size, alpha = next(style for most, *style in _SIZES if count <= most)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, size > 2)
+        for x, y, colour in shown:
+            pen = theme.pen(colour, size, alpha=alpha)
+            pen.setCapStyle(Qt.PenCapStyle.RoundCap if size > 2 else Qt.PenCapStyle.SquareCap)
+            painter.setPen(pen)
+            if len(x):
+                painter.drawPointsNp(x, y)
+
+
+def rr_range_ms(rr_ms: Floats) -> tuple[float, float]:
+    """Round limits that hold all but the oddest intervals."""
+    known = rr_ms[np.isfinite(rr_ms)]
+    low, high = np.percentile(known, (0.1, 99.8)) if len(known) else (400, 1200)
+    return max(np.floor(low / 100 - 0.5) * 100, 0.0), np.ceil(min(high, 4000) / 100 + 0.5) * 100

@@ -1,0 +1,64 @@
+"""What the tabs below the tachogram share."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from atriascope.rhythm.analysis import Rhythm
+from atriascope.rhythm.figures import Figure
+from atriascope.rhythm.series import Series
+from atriascope.rhythm.settings import LIMITS, RhythmSettings
+from atriascope_app.plots.plot import Plot
+from atriascope_app.widgets.form import Form, Number
+from atriascope_app.widgets.parts import GAP, Card, Figures, columns, scrolling
+
+SIDE_PIXELS = 270
+
+
+class Page(QWidget):
+    """Plots side by side, with figures and settings to their right."""
+
+    edited = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.plots: dict[str, Plot] = {}
+        self.figures, self.form = Figures(), Form()
+        self.fields: dict[str, Number] = {}
+        self.form.edited.connect(self.edited)
+
+    def show_result(self, series: Series, result: Rhythm, second: Rhythm | None) -> None:
+        raise NotImplementedError
+
+    def cover(self, reason: str) -> None:
+        """Say why there is nothing to see; "" uncovers the plots."""
+        for number, plot in enumerate(self.plots.values()):
+            plot.set_message(reason and (" " if number else reason))
+        if reason:
+            self.figures.set_figures([])
+
+    def show_settings(self, settings: RhythmSettings) -> None:
+        for name, field in self.fields.items():
+            field.set(getattr(settings, name))
+
+    def applied_to(self, settings: RhythmSettings) -> RhythmSettings:
+        return replace(settings, **{name: field.get() for name, field in self.fields.items()})
+
+    def add_setting(self, name: str, label: str, unit: str, tip: str, **options: Any) -> None:
+        self.fields[name] = self.form.number(label, *LIMITS[name][1:], unit, tip=tip, **options)
+
+    def show_figures(self, names: Mapping[str, Figure], values: Mapping[str, float | None]) -> None:
+        self.figures.set_figures([(f.label, values[key], f.unit, f.meaning) for key, f in names.items()])
+
+    def arrange(self, stretch: tuple[int, ...], *extra: QWidget) -> None:
+        side = scrolling(Card(self.figures, self.form, *extra))
+        side.setMinimumWidth(SIDE_PIXELS)
+        self.fill(columns(*(Card(plot) for plot in self.plots.values()), side, stretch=(*stretch, 0)))
+
+    def fill(self, widget: QWidget) -> None:
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, GAP, 0, 0)
+        layout.addWidget(widget)

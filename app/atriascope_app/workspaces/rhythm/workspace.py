@@ -1,0 +1,354 @@
+"""The Rhythm workspace: the tachogram and its episodes, above a tab for each analysis."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from math import isfinite
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+import atriascope
+from atriascope.api.rhythm import open_annotations
+from atriascope.errors import AtriascopeError
+from atriascope.export.rhythm import tables
+from atriascope.export.tables import write_csv, write_xlsx
+from atriascope.files import safe_name
+from atriascope.progress import Cancelled, Progress
+from atriascope.rhythm.analysis import Rhythm
+from atriascope.rhythm.episodes import Episodes, Interval, merged, without
+from atriascope.rhythm.settings import RHYTHMS, RhythmSettings
+from atriascope.session import fwaves
+from atriascope.session import rhythm as kept
+from atriascope.session.session import Session
+from atriascope_app.failures import explain
+from atriascope_app.plots.strip import FIRST_SPAN_S, SignalStrip
+from atriascope_app.widgets.form import Choice
+from atriascope_app.widgets.parts import Card, ShortLabel, bar, button, columns, rows, tooltip
+from atriascope_app.workspaces.base import Host, Job, Workspace
+from atriascope_app.workspaces.rhythm.av_node import AvNodePage
+from atriascope_app.workspaces.rhythm.cloud import AF
+from atriascope_app.workspaces.rhythm.comparison import ComparisonPage
+from atriascope_app.workspaces.rhythm.episodes import EpisodeList
+from atriascope_app.workspaces.rhythm.histograms import HistogramPage
+from atriascope_app.workspaces.rhythm.page import Page
+from atriascope_app.workspaces.rhythm.tachogram import Tachogram
+from atriascope_app.workspaces.rhythm.variability import VariabilityPage
+
+_ANNOTATIONS = "WFDB annotations (*.atr *.qrs *.ecg *.ann *.wqrs *.gqrs);;All files (*)"
+_ANNOTATORS = (".atr", ".qrs", ".ann", ".wqrs", ".gqrs")
+_CSV_EXPORTS = {"AF episodes": "episodes", "RR intervals": "intervals", "Stratified histograms": "histograms"}
+
+
+class RhythmWorkspace(Workspace):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self.result: Rhythm | None = None
+        self._job: Job | None = None
+        # What the last job was started for, so that neither a redraw nor a failure starts it again.
+        self._measuring: object = None
+        self._new_recording = True
+        self.tachogram, self.strip = Tachogram(), SignalStrip(host.run)
+        self._strip_episodes = self.strip.spans(AF, 0.1)
+        self.tabs, self.notes = QTabWidget(), ShortLabel(role="warning")
+        self.rhythm = Choice({text: key for key, text in RHYTHMS.items()})
+        self.rhythm.setToolTip(tooltip("The beats that the statistics and histograms take"))
+        self._add_actions()
+
+        self.episodes = EpisodeList(button(self._mark, text="Mark as AF"), button(self._clear, text="Not AF"))
+        self.variability, self.histograms = VariabilityPage(), HistogramPage()
+        self.av_node = AvNodePage(button(self._use_f_waves, text="Use the f-wave frequency"))
+        self.comparison = ComparisonPage([button(self._against), button(self._against_file)], button(self._alone))
+        self._pages: dict[str, Page] = {
+            "Variability": self.variability,
+            "Histograms": self.histograms,
+            "AV node": self.av_node,
+            "Comparison": self.comparison,
+        }
+        for name, page in self._pages.items():
+            self.tabs.addTab(page, name)
+            page.edited.connect(partial(self._edit_page, page))
+        self._ecg = Page()
+        self._ecg.fill(Card(self.strip))
+        self.tabs.addTab(self._ecg, "ECG")
+        for number in range(self.tabs.count()):
+            name = self.tabs.tabText(number)
+            self.add_action(name, str(number + 1), "Show this tab", partial(self.tabs.setCurrentIndex, number))
+
+        self.rhythm.edited.connect(lambda: self._change(rhythm=self.rhythm.get()))
+        self.tachogram.clicked.connect(lambda time_s, _: self._pick(time_s))
+        self.tachogram.selection.changed.connect(self._select)
+        self.tachogram.selection.resized.connect(self._resize)
+        self.episodes.table.row_selected.connect(self._show_episode)
+        self.strip.range_changed.connect(self._mark_ecg)
+        self.tabs.currentChanged.connect(self._mark_ecg)
+
+        ranges = (button(action) for action in (self._limit, self._whole, self._against))
+        controls = bar("Rhythm", self.rhythm, *ranges, self.notes, None)
+        above = columns(Card(self.tachogram, controls), self.episodes, stretch=(1, 0))
+        self.set_content(rows(above, self.tabs, stretch=(2, 3)))
+
+    def unavailable(self, session: Session) -> str | None:
+        return None if len(session.analysis.beats) > 2 else "Rhythm analysis needs at least three beats."
+
+    def reset(self) -> None:
+        self.result = self._measuring = self.histograms.bpm = None
+        self.tachogram.selection.set_range(None)
+        self._new_recording = True
+
+    def refresh(self) -> None:
+        session = self.session
+        subjects = kept.subjects(session)
+        series, settings = subjects[kept.RESULT]
+        self._show_recording()
+        episodes_s, corrected = self._episodes_s, session.analysis.settings.fibrillation_s is not None
+        found = "found from RR and P waves" if session.recording.leads else "found from RR alone"
+        self.tachogram.show_series(series, episodes_s)
+        self._strip_episodes.set_spans(episodes_s)
+        self.episodes.show_episodes(
+            episodes_s, series.burden(), "corrected by hand" if corrected else found, session.recording.start_time
+        )
+        self._show_settings(settings, corrected)
+        self._select(self.tachogram.selection.range_s)
+
+        results = [kept.current(session, name, subject) for name, subject in subjects.items()]
+        self.result = results[0] if all(results) else None
+        for action in self.exports:
+            action.setEnabled(self.result is not None)
+        if self.result is None:
+            key = [(one.checksum(), how) for one, how in subjects.values()]
+            if key != self._measuring:
+                self._measuring = key
+                self._measure()
+            return
+        self._measuring = None
+        self._again.setEnabled(False)
+        if self._job is not None and self._job.running:
+            self._job.cancel()
+        self.notes.setText(" ".join(self.result.warnings))
+        self.notes.setToolTip(tooltip("\n".join(self.result.warnings)))
+        for page in self._pages.values():
+            page.show_result(series, self.result, results[1] if len(results) > 1 else None)
+
+    def go_to_time(self, time_s: float) -> None:
+        self.tachogram.centre_on(time_s)
+        self.strip.centre_on(time_s)
+
+    def views(self) -> Mapping[str, QWidget]:
+        """The tachogram and the plots of the open tab: the others have no size yet."""
+        page = self.tabs.currentWidget()
+        assert isinstance(page, Page)
+        return {"Tachogram": self.tachogram, **({"ECG": self.strip} if page is self._ecg else page.plots)}
+
+    @property
+    def _episodes_s(self) -> Episodes:
+        return self.session.analysis.fibrillation_s
+
+    @property
+    def _selected_s(self) -> Interval:
+        range_s = self.tachogram.selection.range_s
+        assert range_s is not None
+        return range_s
+
+    def _add_actions(self) -> None:
+        add, plot = self.add_action, self.tachogram
+        self._mark = add("Mark selection as AF", "M", "The selected stretch is fibrillation", self._mark_selection)
+        self._clear = add(
+            "Mark selection as not AF", ("X", "Del"), "The selected stretch is not fibrillation", self._clear_selection
+        )
+        self._detect = add("Detect episodes again", "Shift+R", "Drop the corrections", partial(self._correct, None))
+        add("Next episode", "N", "Select the next episode", partial(self._step_episode, 1))
+        add("Previous episode", "Shift+N", "Select the episode before", partial(self._step_episode, -1))
+        add("Select what is in view", "Ctrl+A", "Select the tachogram as far as it shows", self._select_view)
+        add("Select nothing", "Esc", "Drop the selection", partial(self._select, None))
+        self.add_separator()
+        self._limit = add("Analyse selection", "A", "Analyse the selected stretch alone", self._analyse_selection)
+        self._whole = add("Analyse all", "Shift+A", "Analyse the whole recording", self._analyse_all)
+        self._against = add("Compare with selection", "B", "The selected stretch becomes B", self._compare_selection)
+        self._against_file = add("Compare with a file…", "Shift+B", "Another recording becomes B", self._compare_file)
+        self._alone = add("End comparison", "E", "Forget B", lambda: self._compare(kept.Comparison()))
+        self._use_f_waves = add(
+            "Arrival rate from f-waves", "F", "Set it to the median measured in the F-waves workspace", self._take_rate
+        )
+        add("Default settings", "D", "Go back to the published settings, on the whole recording", self._use_defaults)
+        self._again = add("Run the analysis", "R", "Start an analysis that was stopped", self._measure)
+        add("Open beat annotations…", "O", "Take the beats from a WFDB annotation file", self._open_annotations)
+        self.add_separator()
+        add("Zoom in", ("+", "="), "Show less time in the tachogram", partial(plot.zoom, 0.5))
+        add("Zoom out", "-", "Show more time in the tachogram", partial(plot.zoom, 2))
+        add("Whole recording", "Ctrl+0", "Zoom the tachogram all the way out", plot.show_all)
+        add("Earlier", "Left", "Scroll the tachogram back", partial(plot.scroll_by, -0.25))
+        add("Later", "Right", "Scroll the tachogram on", partial(plot.scroll_by, 0.25))
+        add("Faster stratum", "Up", "Show the histogram of the next rate", lambda: self.histograms.step(1))
+        add("Slower stratum", "Down", "Show the histogram of the rate below", lambda: self.histograms.step(-1))
+        self.add_separator()
+        self.add_export("Rhythm tables (Excel)…", "Every table of this workspace", partial(self._export, None))
+        for text, table in _CSV_EXPORTS.items():
+            self.add_export(f"{text} (CSV)…", "This table alone", partial(self._export, f"rhythm_{table}"))
+
+    def _show_recording(self) -> None:
+        session = self.session
+        if session.has_signal:
+            leads, groups = session.analysis.preparation.analysis_leads, session.analysis.qrs_groups
+            ranges_uv = None
+            if groups:
+                uv = np.nan_to_num(groups[0].average.uv[[groups[0].average.leads.index(lead) for lead in leads]])
+                ranges_uv = np.column_stack([uv.min(axis=1) - 100, uv.max(axis=1) + 100])
+            self.strip.set_signal(session.signal, leads, ranges_uv)
+        else:
+            self.strip.set_signal(None)
+            self.strip.set_message("There is no signal here, only the times of the beats.")
+        if self._new_recording:
+            self._new_recording = False
+            self.tachogram.set_recording(session.recording)
+            self.av_node.trend.time_axis.set_start(session.recording.start_time)
+            self.tachogram.show_all()
+            self.strip.centre_on(0, FIRST_SPAN_S)
+            self._cover("Analysing…")
+        self._mark_ecg()
+
+    def _show_settings(self, settings: RhythmSettings, corrected: bool) -> None:
+        self.rhythm.set(settings.rhythm)
+        for page in self._pages.values():
+            page.show_settings(settings)
+        comparison, limited = kept.comparison_of(self.session), (settings.from_s, settings.to_s) != (0, None)
+        named = {"A": (settings.from_s, settings.to_s or self.tachogram.duration_s)} if limited else {}
+        self.tachogram.selection.named = named | ({"B": comparison.range_s} if comparison.range_s else {})
+        self._detect.setEnabled(corrected)
+        self._whole.setEnabled(limited)
+        self._alone.setEnabled(comparison.range_s is not None or comparison.other is not None)
+
+    def _mark_ecg(self, *_: object) -> None:
+        """Show in the tachogram where the ECG is."""
+        self.tachogram.ecg_at.setVisible(self.tabs.currentWidget() is self._ecg and bool(self.strip.leads))
+        self.tachogram.ecg_at.setValue(sum(self.strip.range_s) / 2)
+
+    def _cover(self, reason: str) -> None:
+        self.notes.clear()
+        for page in self._pages.values():
+            page.cover(reason)
+
+    def _measure(self) -> None:
+        session, subjects = self.session, kept.subjects(self.session)
+        self._again.setEnabled(False)
+        self._job = self.host.run(
+            "Analysing the rhythm",
+            lambda progress: [kept.up_to_date(session, *item, progress) for item in subjects.items()],
+            lambda _: self.refresh(),
+            self._stopped,
+        )
+
+    def _stopped(self, error: Exception) -> None:
+        self._again.setEnabled(True)
+        self._cover("The analysis was stopped. Press R to run it." if isinstance(error, Cancelled) else explain(error))
+
+    def _select(self, range_s: Interval | None) -> None:
+        self.tachogram.selection.set_range(range_s)
+        self.episodes.table.select_row(self._episodes_s.index(range_s) if range_s in self._episodes_s else None)
+        for action in (self._mark, self._clear, self._limit, self._against):
+            action.setEnabled(range_s is not None)
+
+    def _select_view(self) -> None:
+        start_s, end_s = self.tachogram.range_s
+        self._select((max(start_s, 0.0), end_s))
+
+    def _pick(self, time_s: float) -> None:
+        self._select(next((episode for episode in self._episodes_s if episode[0] <= time_s <= episode[1]), None))
+        self.strip.centre_on(time_s)
+
+    def _show_episode(self, index: int) -> None:
+        episode = self._episodes_s[index]
+        self._select(episode)
+        self.tachogram.reveal(episode)
+        self.strip.centre_on(episode[0])
+
+    def _step_episode(self, direction: int) -> None:
+        now_s = (self.tachogram.selection.range_s or (-direction * np.inf,))[0]
+        ahead = [index for index, (start_s, _) in enumerate(self._episodes_s) if (start_s - now_s) * direction > 0]
+        if ahead:
+            self._show_episode(ahead[::direction][0])
+
+    def _mark_selection(self) -> None:
+        self._correct(merged([*self._episodes_s, self._selected_s]))
+
+    def _clear_selection(self) -> None:
+        self._correct(without(self._episodes_s, [self._selected_s]))
+
+    def _resize(self, before: Interval, after: Interval) -> None:
+        if before in self._episodes_s:
+            self._correct(merged([*without(self._episodes_s, [before]), after]))
+
+    def _correct(self, episodes_s: Episodes | None) -> None:
+        if episodes_s != self._episodes_s:
+            self.host.regroup(replace(self.session.analysis.settings, fibrillation_s=episodes_s))
+
+    def _change(self, **values: object) -> None:
+        kept.set_settings(self.session, replace(kept.settings_of(self.session), **values))  # type: ignore[arg-type]
+
+    def _edit_page(self, page: Page) -> None:
+        try:
+            kept.set_settings(self.session, page.applied_to(kept.settings_of(self.session)))
+        except AtriascopeError as error:
+            self.refresh()
+            self.host.show_error(error)
+
+    def _analyse_selection(self) -> None:
+        from_s, to_s = self._selected_s
+        self._select(None)
+        self._change(from_s=from_s, to_s=to_s)
+
+    def _analyse_all(self) -> None:
+        self._change(from_s=0.0, to_s=None)
+
+    def _use_defaults(self) -> None:
+        kept.set_settings(self.session, RhythmSettings())
+
+    def _take_rate(self) -> None:
+        measured = fwaves.current(self.session)
+        if measured is None or not isfinite(rate_hz := measured.median("daf_hz")):
+            raise AtriascopeError("There is no f-wave frequency yet. Measure it in the F-waves workspace first.")
+        self._change(atrial_hz=round(rate_hz, 2))
+
+    def _compare(self, comparison: kept.Comparison) -> None:
+        kept.set_comparison(self.session, comparison)
+        self.tabs.setCurrentWidget(self.comparison)
+
+    def _compare_selection(self) -> None:
+        range_s = self._selected_s
+        self._select(None)
+        self._compare(kept.Comparison(range_s))
+
+    def _compare_file(self) -> None:
+        if path := self.host.ask_open_path("Compare with a recording, session, RR list or annotation file"):
+            self.host.run(
+                f"Reading {path.name}",
+                lambda progress: kept.Comparison(other=kept.series_of(_opened(path, progress))),
+                self._compare,
+            )
+
+    def _open_annotations(self) -> None:
+        if path := self.host.ask_open_path("Open beat annotations", _ANNOTATIONS):
+            self.host.run(f"Reading {path.name}", partial(_annotations, path), self._show_other)
+
+    def _show_other(self, session: Session) -> None:
+        self.host.open_session(session)
+
+    def _export(self, table: str | None) -> None:
+        session = self.session
+        name = f"{safe_name(session.recording.name)}_{table or 'rhythm'}.{'csv' if table else 'xlsx'}"
+        if path := self.host.ask_save_path("Export", name, "CSV (*.csv)" if table else "Excel (*.xlsx)"):
+            sheets = tables(session)
+            self.host.run(
+                f"Writing {path.name}",
+                lambda _: write_csv(sheets[table], path) if table else write_xlsx(sheets, path),
+                lambda _: self.host.status(f"Wrote {path}"),
+            )
+
+
+def _annotations(path: Path, progress: Progress) -> Session:
+    return open_annotations(path.with_suffix(""), path.suffix[1:], progress)
+
+
+def _opened(path: Path, progress: Progress) -> Session:
+    return _annotations(path, progress) if path.suffix in _ANNOTATORS else atriascope.open(path, progress=progress)
