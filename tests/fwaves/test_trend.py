@@ -61,6 +61,10 @@ def test_without_v1_the_largest_f_waves_win_over_the_largest_noise():
     assert measured(fibrillation(fs=250, leads=("X", "Y", "Z")), noise).lead == "Z"
 
 
+def test_a_v1_without_signal_is_passed_over():
+    assert measured(fibrillation(20, fs=250, leads=LEADS), np.array([[np.nan], [0], [0]])).lead == "II"
+
+
 def test_a_range_takes_the_whole_segments_within_it():
     simulation = fibrillation(30, fs=250, leads=LEADS)
     assert measured(simulation, range_s=(7, 21)).start_s.tolist() == [10, 15]

@@ -56,10 +56,10 @@ def measure(
         )
     start_s = segments * float(SEGMENT_S)
     in_af = covered(start_s + SEGMENT_S / 2, *np.reshape(episodes_s, (-1, 2)).T)
-    lead = settings.lead or ("V1" if "V1" in separation.leads else None)
+    lead = settings.lead
     if lead is None:
         likely = segments[in_af] if in_af.any() else segments
-        lead = _largest(separation, likely, settings, episodes_s, portion(progress, 0, 0.02))
+        lead = _choose_lead(separation, likely, settings, episodes_s, portion(progress, 0, 0.02))
     row = separation.atrial.rows([lead])[0]
     columns = {name: np.full(len(segments), np.nan, np.float32) for name in _MEASURED}
     for part, inside in _by_block(separation, segments, portion(progress, 0.02, 1)):
@@ -133,14 +133,19 @@ def _measure_block(
     }
 
 
-def _largest(
+def _choose_lead(
     separation: Separation, segments: Ints, settings: FWaveSettings, episodes_s: Ranges, progress: Progress
 ) -> str:
-    """The lead with the largest f-waves in a few minutes spread over these segments. Size in poor segments is noise."""
+    """V1 if it holds a signal, else the lead with the largest f-waves, in a few minutes spread over these segments.
+
+    Size counts in proportion to quality, or the noisiest lead would win.
+    """
     minutes = np.unique(segments // _PER_BLOCK)
     probed = minutes[np.linspace(0, len(minutes) - 1, _PROBED_MINUTES).round().astype(int)]
     sizes = np.zeros(len(separation.leads))
     for part, inside in _by_block(separation, segments[np.isin(segments // _PER_BLOCK, probed)], progress):
+        if "V1" in separation.leads and len(_readable(part, separation.leads.index("V1"), inside)):
+            return "V1"
         p_waves = find_p_waves(part, episodes_s)
         for row in range(len(sizes)):
             if len(readable := _readable(part, row, inside)):

@@ -27,6 +27,7 @@ class Trend(QWidget):
         self._episodes = self.quality.spans("warning", 0.1)
         self._excluded = self.values.spans("danger", 0.15)
         self._marks = [plot.spans("text", 0.16) for plot in (self.values, self.quality)]
+        self._lines = [plot.line("text", dashed=False) for plot in (self.values, self.quality)]
         self.quality.view.setYRange(0, 1, padding=0.08)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -52,14 +53,16 @@ class Trend(QWidget):
         label, unit = PARAMETERS[parameter]
         middle_s, accepted, values = result.start_s + SEGMENT_S / 2, result.accepted, result.gated(parameter)
         known, poor = np.isfinite(values), ~accepted & np.isfinite(result.sqi)
-        size = 6 if len(result) < _FEW_SEGMENTS else 2.5
+        size, alpha = (6, 1) if len(result) < _FEW_SEGMENTS else (2.5, 0.45)
+        for dots in (self.dots, self.accepted):
+            dots.set_colour("accent", alpha)
         self.set_message("")
         self.values.set_title(label)
         self.values.set_labels(y=unit or "ratio")
         self.dots.setData(middle_s[known], values[known], size=size)
         self.accepted.setData(middle_s[accepted], result.sqi[accepted], size=size)
         self.rejected.setData(middle_s[poor], result.sqi[poor], size=size)
-        smooth = len(result) >= 2 * _MEDIAN_SEGMENTS
+        smooth = len(result) >= _FEW_SEGMENTS
         self.median.setData(*(_medians(middle_s, values) if smooth else ([], [])))
         legend = [("Accepted", "accent"), ("Rejected", "faint"), ("Limit; AF shaded", "warning")]
         self.values.set_legend([("5 min median", "text")] * smooth + legend)
@@ -77,8 +80,10 @@ class Trend(QWidget):
 
     def mark(self, start_s: float, follow: bool) -> None:
         """Show which segment is selected; with `follow`, scroll to it if it is out of view."""
-        for spans in self._marks:
+        for spans, line in zip(self._marks, self._lines, strict=True):
             spans.set_spans([(start_s, start_s + SEGMENT_S)])
+            # In a day's trend the segment itself is narrower than a pixel.
+            line.setValue(start_s)
         first_s, last_s = self.quality.range_s
         if follow and not first_s <= start_s + SEGMENT_S / 2 <= last_s:
             self.quality.centre_on(start_s)
