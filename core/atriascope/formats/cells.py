@@ -18,13 +18,16 @@ WHITESPACE = " "
 """As a delimiter: any run of blanks."""
 
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "?", ".", "inf", "-inf", "+inf"}
-_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,' ’]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,' ’]\d{3})*(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _CLOCK = re.compile(
     r"\[?(?:(?P<date>\d{1,4}[-./]\d\d?[-./]\d{1,4})[T ]+)?(?:(\d{1,4}):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
     r" ?(?P<half>[AP]M)?(?:Z|[-+]\d\d:?\d\d| \d\d/\d\d/\d{4})?\]?",
     re.IGNORECASE,
 )
+_GARBLED = re.compile(r"#[A-Z/0]{3,8}[!?]|#{4,}|\(\d[\d.,]*\)|\d[\d.,]*-|[-+]?\d[\d.,]* ?(?:[muµμ]?[Vs]|sec)")
+"""What stands for a number and is none: a spreadsheet's error, an accountant's minus, a unit in the cell."""
 _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_PLAIN |= {0xFEE0 + code: chr(code) for code in range(33, 127)}  # The full-width forms of East Asian keyboards.
 _UNSEEN = str.maketrans(dict.fromkeys("\u200b\u200e\u200f\ufeff\x1a\0"))
 
 
@@ -47,7 +50,8 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def kind_of(cell: str) -> Kind:
-    if len(cell) < 60 and _NUMBER.fullmatch(cell):
+    """A garbled number counts as a number, so that reading it fails aloud and it is not passed over as a remark."""
+    if len(cell) < 60 and (_NUMBER.fullmatch(cell) or _GARBLED.fullmatch(cell)):
         return "number"
     if cell.lower() in _MISSING:
         return "empty"
@@ -90,6 +94,8 @@ class Numbers:
         kind = kind_of(cell)
         if kind != "number":
             return math.nan if kind == "empty" else clock_seconds(cell)
+        if _GARBLED.fullmatch(cell):
+            raise ValueError(cell)
         for mark in ".,":
             cell = cell.replace(mark, "." if self.is_decimal.get(mark, True) else "")
         return float(re.sub("[' ’]", "", cell))

@@ -17,7 +17,7 @@ from atriascope.formats.resting import representable
 from atriascope.formats.timing import is_even, sampling, usual_step
 from atriascope.formats.units import given_microvolts, microvolts_per, seconds_per
 from atriascope.formats.unknowns import PREVIEW_SAMPLES, Fact, Given, MissingFacts, Preview
-from atriascope.recording.names import STANDARD_LEADS, standard_names
+from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS, standard_names
 from atriascope.recording.recording import Recording
 
 _TIME = re.compile(r"t|(?:\w+[ _])?(?:times?|timestamps?|zeit|temps|tiempo|tid)(?:[ _]\w+)?|datetime|elapsed", re.I)
@@ -95,7 +95,13 @@ def from_columns(
     if beats := _as_intervals(path, [columns[n] for n in numbers], given, is_timed=bool(fs or time)):
         return beats
     warnings: list[str] = []
-    others = [n for n in numbers if _is_other(columns[n])]
+    # Where the leads have units, a column that has none and no lead's name is something else, such as a trigger.
+    has_units = given.unit is None and any(microvolts_per(columns[n].unit) for n in numbers)
+    others = [
+        n
+        for n in numbers
+        if _is_other(columns[n]) or (has_units and not columns[n].unit and not _names_a_lead(columns[n].name))
+    ]
     if others:
         listed = ", ".join(f"{columns[n].name} ({columns[n].unit or 'no unit'})" for n in others[:12])
         if others == numbers:
@@ -187,7 +193,10 @@ def _as_intervals(path: Path, columns: Sequence[Column], given: Given, is_timed:
 
 
 def _names_a_lead(name: str) -> bool:
-    return bool(re.search("e[ck]g|lead|mlii", name, re.I)) or standard_names([name])[0] in STANDARD_LEADS
+    return (
+        bool(re.search("e[ck]g|lead|mlii", name, re.I))
+        or standard_names([name])[0] in STANDARD_LEADS + ORTHOGONAL_LEADS
+    )
 
 
 def _timing(path: Path, time: Column, fs: float | None, warnings: list[str]) -> tuple[float | None, Ints | None]:

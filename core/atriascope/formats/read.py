@@ -18,7 +18,7 @@ from atriascope.formats.matlab import read_matlab
 from atriascope.formats.matrices import read_npy
 from atriascope.formats.muse import read_muse
 from atriascope.formats.philips import read_philips
-from atriascope.formats.recognise import HEAD_BYTES, Format, companion, recognise
+from atriascope.formats.recognise import ARCHIVE_MARKS, HEAD_BYTES, Format, companion, recognise
 from atriascope.formats.scp import read_scp
 from atriascope.formats.text import holds_recording, read_text, unknown_format
 from atriascope.formats.unknowns import Given
@@ -140,7 +140,7 @@ def _refusal(path: Path) -> AtriascopeError:
     head = first_bytes(path, 8)
     if not head:
         return AtriascopeError(f"{path.name} is empty. Copy or export it again.")
-    if head.startswith((b"PK\3\4", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
+    if head.startswith(ARCHIVE_MARKS):
         return AtriascopeError(
             f"{path.name} is a workbook or an archive. Save the sheet as CSV, or unpack the archive."
         )

@@ -32,6 +32,8 @@ Format = Literal[
 ]
 
 HEAD_BYTES = 16_384
+ARCHIVE_MARKS = (b"PK\3\4", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")
+"""ZIP (and so XLSX), gzip and XLS."""
 _XML_ROOTS: dict[str, Format] = {"annotatedecg": "aecg", "restingecg": "muse", "restingecgdata": "philips"}
 _MOST_HEADERS_SEARCHED = 2000
 
@@ -89,6 +91,7 @@ def _by_content(head: bytes) -> Format:
         "npy": head.startswith(NPY_MAGIC),
         "matlab": head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI"),
         "scp": is_scp(head),
+        "other": head.startswith(ARCHIVE_MARKS),
     }
     if found := next((name for name, is_marked in marks.items() if is_marked), None):
         return found

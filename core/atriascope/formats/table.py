@@ -28,6 +28,8 @@ _CHUNK_VALUES = 100_000
 _FOOTER_LINES = 20
 _LONGEST_LINE = 20_000_000
 _BLANK = re.compile(r"[\s,;|\"]*")
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]{3,8}[!?])")
+_LABEL = re.compile(r"[(\[](?:m?s|[muµμ]?V)[)\]]\s*$")
 _TOTAL = re.compile(r"\W*(?:total|sum|mean|average|end)\b", re.IGNORECASE)
 
 
@@ -82,9 +84,14 @@ def find_shape(path: Path, after_line: int = 0, one_column: bool = False) -> Sha
     first = next((n for n in range(len(rows)) if all(is_row[n : n + 2])), None)
     if first is None or "number" not in kinds:
         return None
-    # A lone row above a bad one is data all the same, and the bad one must be reported rather than skipped.
-    while first > 1 and is_row[first - 2] and grid[first - 1].count("number") > 0:
-        first -= 2
+    # A row with a bad cell near the top is data all the same, and must be reported rather than taken for a title.
+    while first > 0 and (
+        (_is_spoilt(grid[first - 1], kinds) and re.search(r"\w", rows[first - 1][1]))
+        or (first > 1 and is_row[first - 2])
+    ):
+        first -= 1
+    if first > 1 and _LABEL.search(rows[first - 2][1]) and re.fullmatch(r"\D{1,10}\d[\d.,]+", rows[first - 1][1]):
+        first -= 1
     if width > 2 and split(rows[first][1], delimiter) in ([str(n + base) for n in range(width)] for base in (0, 1)):
         first = min(first + 1, len(rows) - 1)  # pandas numbers the columns that have no names.
     above = tuple(text for number, text in head if number < rows[first][0])
@@ -157,8 +164,13 @@ def _overflows(cells: Sequence[str], shape: Shape) -> bool:
 
 
 def _is_comment(text: str) -> bool:
-    start = text.lstrip(' "')[:4]
-    return start.startswith(("#", "%", "//")) and not start.upper().startswith(("#N/A", "#NV"))
+    start = text.lstrip(' "')
+    return start.startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(start)
+
+
+def _is_spoilt(row: Sequence[Kind], kinds: Sequence[Kind]) -> bool:
+    found = [cell for cell, kind in zip(row, kinds, strict=False) if kind == "number"]
+    return set(row) == {"empty"} or found.count("number") > max(found.count("text"), kinds.count("number") / 2)
 
 
 def _fits(row: Sequence[Kind], kinds: Sequence[Kind]) -> bool:

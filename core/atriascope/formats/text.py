@@ -30,7 +30,7 @@ def read_text(path: Path, given: Given) -> Recording:
     one_column = len(given.leads or ()) == 1 or seconds_per(given.unit or "") is not None
     shape = find_shape(path, one_column=one_column)
     if shape is None:
-        raise unknown_format(path)
+        raise unknown_format(path, "has no rows of numbers, so it ")
     labels, titles = _labels(shape)
     wanted = [n for n, kind in enumerate(shape.kinds) if kind != "text" and (kind != "empty" or labels[n][0])]
     is_wide = len(wanted) > _MOST_LEADS_IN_ROWS >= len(shape.rows) and len(shape.rows) < 20
@@ -70,10 +70,10 @@ def holds_recording(path: Path) -> bool:
     return is_numeric and not any(column.unit and not column.is_axis for column in columns)
 
 
-def unknown_format(path: Path) -> AtriascopeError:
+def unknown_format(path: Path, reason: str = "") -> AtriascopeError:
     return AtriascopeError(
-        f"{path.name} is not a recording in a format that Atriascope knows. Export it as WFDB, EDF, BDF, DICOM, "
-        "SCP-ECG, aECG, MUSE or Philips XML, ISHNE, Bard or Prucka text, MAT, NPY or CSV."
+        f"{path.name} {reason}is not a recording in a format that Atriascope knows. Export it as WFDB, EDF, BDF, "
+        "DICOM, SCP-ECG, aECG, MUSE or Philips XML, ISHNE, Bard or Prucka text, MAT, NPY or CSV."
     )
 
 
@@ -117,7 +117,7 @@ def _labels(shape: Shape) -> tuple[list[tuple[str, str]], list[str]]:
     names, units = [""] * width, [""] * width
     titles = list(shape.above)
     for index in range(len(titles) - 1, max(len(titles) - 5, -1), -1):
-        line = titles[index].lstrip("#%/ ") if not titles[index].startswith(f"#{shape.delimiter}") else titles[index]
+        line = re.sub(r"^ *(?:#+|%|//) *(?![,;\t|])", "", titles[index])
         if shape.delimiter == WHITESPACE:
             cells = [word.strip("\"'") for word in _WORDS.findall(line)]
             cells = cells if len(cells) == width else split(line, WHITESPACE)

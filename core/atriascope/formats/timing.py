@@ -9,6 +9,8 @@ from atriascope.errors import AtriascopeError
 
 _PAUSE_STEPS = 1.6
 """A step this many times the usual one has skipped a sample."""
+_REGULAR_PAUSES = 5
+"""So many long steps that all keep to one straight line come from rounding: 977 Hz, written to the millisecond."""
 _DRIFT_S = 0.02
 """How far the times may stray from an even grid: packets of a wireless recorder are stamped this unevenly."""
 
@@ -30,10 +32,12 @@ def sampling(path: Path, times_s: Floats) -> tuple[float, Ints | None]:
     """The rate, and if the times skip, the sample number of each row."""
     steps = np.diff(times_s)
     if (steps < 0).any() or not (steps > 0).any():
-        row = int(np.argmax(steps < 0)) + 2
+        row = int(np.argmax(steps < 0)) + 2 if (steps < 0).any() else 2
         raise _uneven(path, f"it does not rise at data row {row}")
     usual_s = float(np.quantile(steps[steps > 0], 0.95, method="lower"))
     is_pause = steps > _PAUSE_STEPS * usual_s
+    if is_pause.sum() >= _REGULAR_PAUSES and _stray(times_s) <= 1.1 * usual_s:
+        is_pause[:] = False
     step_s = steps[~is_pause].mean()
     if steps.max() > 1e12 * step_s:
         raise _uneven(path, f"it leaps at data row {int(steps.argmax()) + 2}")
@@ -45,6 +49,11 @@ def sampling(path: Path, times_s: Floats) -> tuple[float, Ints | None]:
     fs, leeway = 1 / step_s, 1e-9 + stray_s / steps[~is_pause].sum()
     rate = next((r for decimals in range(7) if abs((r := round(fs, decimals)) - fs) <= leeway * fs), fs)
     return float(rate), positions if is_pause.any() else None
+
+
+def _stray(times: Floats) -> float:
+    rows = np.arange(len(times)) - (len(times) - 1) / 2
+    return float(np.ptp(times - rows * (rows @ times / (rows @ rows))))
 
 
 def _uneven(path: Path, cause: str) -> AtriascopeError:
