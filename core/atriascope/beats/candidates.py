@@ -39,8 +39,10 @@ CENTRE_SD_S, CENTRE_STEPS = 0.035, 3
 MODEL_SPACING_S = 0.28
 """A model is the largest deflection within this time."""
 LARGE_SIZE, LARGE_LASTING_SIZE, LARGE_HZ = 0.5, 0.35, 8.5
-SHARP_SIZE, SHARP_CONTRAST, SHARP_HZ = 0.3, 3.0, 13.5
-"""A model is large and no T wave, or smaller but too sharp for a P wave: a normal beat among large ectopic ones."""
+SMALL_SIZE, SMALL_CONTRAST, SHARP_HZ = 0.3, 3.0, 13.5
+BULKY_UV, BULKY_HZ, BULKY_CONTRAST = 220.0, 9.5, 4.0
+"""A model is large and no T wave. A smaller one is too sharp for a P wave, as a normal beat among large ectopic
+ones is, or too bulky, as a wide beat among sharp ones is."""
 MODELS, MODEL_REACH_S = 8, 20.0
 """A candidate is compared with this many models on each side, if they are this near."""
 
@@ -103,12 +105,13 @@ def find_candidates(signal: Floats, missing: Bools, fs: float) -> Candidates:
     hz = _mean_frequency(band, ENVELOPE_STEP * at, scale, fs)
     centres, rms = _centres(wide, ENVELOPE_STEP * at, scale, fs)
     time_s = centres.clip(0, signal.shape[1] - 1) / fs
+    rms_uv = rms * (weights * level).sum(axis=0)
 
+    bulky = (rms_uv > BULKY_UV) & (hz > BULKY_HZ) & (size > BULKY_CONTRAST * noise)
     model = (size > LARGE_SIZE) & (lasting_size > LARGE_LASTING_SIZE) & (hz > LARGE_HZ)
-    model |= (size > np.maximum(SHARP_SIZE, SHARP_CONTRAST * noise)) & (hz > SHARP_HZ)
+    model |= (size > np.maximum(SMALL_SIZE, SMALL_CONTRAST * noise)) & ((hz > SHARP_HZ) | bulky)
     model &= size >= running_extreme(combined[None], round(MODEL_SPACING_S * rate), np.maximum)[0, at]
     likeness = _likeness(_shapes(wide, centres, scale, fs), time_s, model)
-    rms_uv = rms * (weights * level).sum(axis=0)
     unseen = np.concatenate([[-1], np.flatnonzero(missing.all(axis=0)), [signal.shape[1]]]) / fs
     exposed = count_within(time_s, unseen, EXPOSED_S) > 0
     candidates = Candidates(time_s, size, lasting_size, noise, rms_uv, hz, likeness, exposed, model)
@@ -153,7 +156,7 @@ def _centres(wide: Floats, samples: Ints, scale: Floats, fs: float) -> tuple[Flo
         pull = power * np.exp((offsets - shift[:, None]) ** 2 * (-0.5 / (CENTRE_SD_S * fs) ** 2))
         shift = pull @ offsets / (pull.sum(axis=1) + 1e-12)
     taper = low_pass(0, ENVELOPE_REACH_S, fs).astype(np.float32)
-    return samples + shift.astype(np.float64), np.sqrt(power @ np.pad(taper, reach - len(taper) // 2))
+    return np.add(samples, shift, dtype=np.float64), np.sqrt(power @ np.pad(taper, reach - len(taper) // 2))
 
 
 def _shapes(wide: Floats, centres: Floats, scale: Floats, fs: float) -> Floats:

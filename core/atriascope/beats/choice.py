@@ -26,6 +26,8 @@ CERTAIN = 1.2
 """No sequence passes over a candidate with this much evidence and no rival."""
 SPIKE_TAIL_S, SPIKE_TAIL_COST = 0.03, 1.5
 """A deflection centred on a pacing spike is probably what the bridge left of it."""
+PACED_S, PACED_UV = 0.1, 40.0
+"""So is a faint one soon after it: a paced QRS is large."""
 FLUTTER_CYCLE_S, FLUTTER_JITTER_S, FLUTTER_SIZE_RATIO = 0.28, 0.02, 1.4
 FLUTTER_HZ, FLUTTER_UV, FLUTTER_COST = 13.0, 280.0, 1.5
 """Three equal, evenly spaced waves this fast, blunt and small are flutter; a ventricular tachycardia is larger."""
@@ -50,12 +52,15 @@ CLEAR_LIKENESS, CLEAR_CONTRAST = (0.5, 0.8, 0.92), (4.0, 2.3, 1.4)
 """A beat is clear from this many times the noise: the better its shape recurs, the less it needs."""
 CLEAR_SHARE, CLEAR_REACH_S = 0.25, 15.0
 """Noise has peaks too. Beats stand only where this share of those around them are clear."""
+LONE_CONTRAST = 6.0
+"""One clear peak may be chance, unless it is this many times the noise."""
 
 
 def choose_beats(candidates: Candidates, corners_s: Floats) -> Floats:
     """The times of the beats; `corners_s` are those of the spikes that were bridged."""
     evidence = _evidence(candidates, corners_s)
     hopeful = (evidence > HOPELESS) & (candidates.hz > LEAST_HZ) & (candidates.rms_uv > LEAST_UV)
+    hopeful &= (candidates.rms_uv > PACED_UV) | (count_within(candidates.time_s, corners_s, PACED_S) == 0)
     if not hopeful.any():
         return np.empty(0)
     models_s = candidates.time_s[candidates.model & (candidates.size > 2 * candidates.noise)]
@@ -151,4 +156,5 @@ def _best_sequence(candidates: Candidates, evidence: Floats, models_s: Floats) -
 def _in_ecg(beats: Candidates) -> Bools:
     clear = beats.size > beats.noise * np.interp(beats.likeness, CLEAR_LIKENESS, CLEAR_CONTRAST)
     around = count_within(beats.time_s, beats.time_s, CLEAR_REACH_S)
-    return count_within(beats.time_s, beats.time_s[clear], CLEAR_REACH_S) >= CLEAR_SHARE * around
+    witnesses = count_within(beats.time_s, beats.time_s[clear], CLEAR_REACH_S)
+    return (witnesses >= CLEAR_SHARE * around) & ((witnesses > 1) | (beats.size > LONE_CONTRAST * beats.noise))

@@ -113,7 +113,9 @@ def _reduced(
         signal[:, target] = filtered(piece, taps, step)[:, source]
         if gaps is not None:
             missing[:, target] = gaps[:, ::step][:, source]
-    return signal, missing, np.concatenate(corners), np.concatenate(bends)
+    # A piece that lies within a gap knows neither of its shores.
+    signal[missing] = np.nan
+    return bridge_gaps(signal)[0], missing, np.concatenate(corners), np.concatenate(bends)
 
 
 def _fade_in_mains(signal: Floats, fs: float) -> None:

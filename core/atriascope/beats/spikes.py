@@ -10,7 +10,7 @@ MIN_BEND_UV = 120.0
 """The least second difference over 1 ms steps, or over single samples below 1 kHz."""
 COARSE_HZ = 500.0
 """Below this rate the least bend grows with the square of the step, as the bend of a QRS does."""
-BEFORE_MS, BEFORE_RATIO = (7.0, 28.0), 6.0
+BEFORE_MS, BEFORE_RATIO = (7.0, 28.0), 5.0
 """A spike bends this many times more than all of this stretch before it; a QRS builds up gradually."""
 AFTER_MS, AFTER_RATIO = (14.0, 28.0), 3.0
 """The ratio is lower afterwards, where the spike's tail and the paced QRS lie."""

@@ -14,6 +14,7 @@ BLOCK_S = 0.04
 """Slow quantities are fitted to one value per block: short enough to tell a QRS from its surroundings."""
 SETTLING_PERIODS = 3.0
 """This many periods of the cut-off away, a sample's pull on the curve has fallen below 1e-5."""
+QRS_BLOCKS = 3
 REFITS = 3
 SPREAD_BLOCKS = 25
 """The usual distance from the curve is taken per second, so that a burst of motion is followed, not ignored."""
@@ -22,6 +23,8 @@ OUTLIER_SPREADS = 2.0
 MIN_SPREAD_UV = 5.0
 LEAST_WEIGHT = 1e-4
 """Even a gap keeps some weight, or the equations would be singular within it."""
+LONG_GAP_BLOCKS = 9
+"""The curve is slack within a gap this long, since an electrode that was off comes back at another level."""
 
 
 def block_samples(fs: float) -> int:
@@ -52,17 +55,18 @@ def stiff_curve(values: Floats, weights: Floats, cycles_per_block: float) -> Flo
     from scipy.linalg import solveh_banded
 
     leads, blocks = weights.shape
-    stiffness = (2 * np.sin(np.pi * min(cycles_per_block, 0.5))) ** -4
+    stiffness = np.full((leads, max(blocks - 2, 0)), (2 * np.sin(np.pi * min(cycles_per_block, 0.5))) ** -4)
+    if blocks > LONG_GAP_BLOCKS and not weights.all():
+        gap = ~sliding_window_view(weights > 0, LONG_GAP_BLOCKS, axis=1).any(axis=2)
+        stiffness[:, LONG_GAP_BLOCKS // 2 - 1 : 1 - LONG_GAP_BLOCKS // 2][gap] = LEAST_WEIGHT
     weights = np.maximum(weights, LEAST_WEIGHT)
     # All leads go into one banded system, with nothing to couple the end of one to the start of the next.
-    bands = np.zeros((blocks, 3))
-    bands[:-2] += (1, -2, 1)
-    bands[1:-1] += (4, -2, 0)
-    bands[2:, 0] += 1
-    bands = np.tile(stiffness * bands, (leads, 1))
-    bands[:, 0] += weights.ravel()
+    bands = np.zeros((3, leads, blocks))
+    bands[0] = weights
+    for band, offset, factor in ((0, 0, 1), (0, 1, 4), (0, 2, 1), (1, 0, -2), (1, 1, -2), (2, 0, 1)):
+        bands[band, :, offset : offset + stiffness.shape[1]] += factor * stiffness
     targets = (values * weights).reshape(len(values), -1)
-    curve = solveh_banded(bands.T, targets.T, overwrite_ab=True, overwrite_b=True, lower=True, check_finite=False)
+    curve = solveh_banded(bands.reshape(3, -1), targets.T, overwrite_b=True, lower=True, check_finite=False)
     return curve.T.reshape(values.shape)
 
 
@@ -81,7 +85,11 @@ def baseline(blocks: Floats, present: Floats, fs: float, cutoff_hz: float) -> Fl
     size = blocks.shape[2]
     means = (blocks @ np.full(size, 1 / size, np.float32)).astype(np.float64)
     cutoff = cutoff_hz * size / fs
-    curve = stiff_curve(means[None], present, cutoff)[0]
+    # The curve is at its most pliant at an end, where a QRS would draw the first fit too close to count as an outlier.
+    around = sliding_window_view(
+        np.pad(means, ((0, 0), (QRS_BLOCKS, QRS_BLOCKS)), "reflect"), 2 * QRS_BLOCKS + 1, axis=1
+    )
+    curve = stiff_curve(np.sort(around)[None, ..., QRS_BLOCKS], present, cutoff)[0]
     for _ in range(REFITS):
         distance = np.abs(means - curve)
         spread = np.maximum(usual_level(distance, SPREAD_BLOCKS), MIN_SPREAD_UV)

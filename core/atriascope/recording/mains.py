@@ -45,10 +45,12 @@ def detect_mains(recording: Recording) -> float:
     taper = np.hanning(length - 1).astype(np.float32)
     power = np.abs(np.fft.rfft(np.clip(slopes, -limit, limit) * taper, length)).astype(np.float64) ** 2
     hz = np.fft.rfftfreq(length, 1 / fs)
-    # A recorder's own notch may have left only the harmonics.
-    prominence = [max(_prominence(power, hz, order * mains, fs) for order in (1, 2, 3)) for mains in MAINS_HZ]
-    found = max(prominence) > PROMINENCE + PROMINENCE_BY_CHANCE / np.sqrt(count)
-    return MAINS_HZ[int(np.argmax(prominence))] if found else 0.0
+    # A recorder's own notch may have left only the harmonics. They come second, since tape drives leave lines too.
+    for order in (1, 2, 3):
+        prominence = [_prominence(power, hz, order * mains, fs) for mains in MAINS_HZ]
+        if max(prominence) > PROMINENCE + PROMINENCE_BY_CHANCE / np.sqrt(count):
+            return MAINS_HZ[int(np.argmax(prominence))]
+    return 0.0
 
 
 def _prominence(power: Floats, hz: Floats, line_hz: float, fs: float) -> float:
@@ -56,7 +58,7 @@ def _prominence(power: Floats, hz: Floats, line_hz: float, fs: float) -> float:
     if line_hz > fs / 2:
         return 0.0
     distance = np.abs(hz - line_hz)
-    line = power[..., distance <= max(TOLERANCE_HZ, hz[1] / 2)]
+    line = power[..., distance <= max(TOLERANCE_HZ, 0.51 * hz[1])]
     around = power[..., (distance > TOLERANCE_HZ + hz[1]) & (distance < NEIGHBOURHOOD_HZ)]
     faintest = (MIN_AMPLITUDE_UV * np.sin(np.pi * line_hz / fs) * len(hz)) ** 2
     # Each stretch is scaled by its own background, so that one noisy stretch does not drown the rest.
