@@ -8,7 +8,7 @@ and Tompkins (1985). The weights were set on the public records named in docs/be
 import numpy as np
 
 from atriascope.arrays import Bools, Floats, Ints
-from atriascope.beats.candidates import Candidates, count_within, nearby
+from atriascope.beats.candidates import BULKY_HZ, LARGE_SIZE, Candidates, count_within, nearby
 
 WAVE_SIZE, WAVE_HZ, WAVE_UV = 0.15, 13.0, 140.0
 """The lasting size that parts a QRS from P, T and flutter waves, for a deflection of this frequency and RMS."""
@@ -18,7 +18,9 @@ NOISE_FACTOR = 1.35
 """The threshold is the root sum of squares of that size and this many times the noise."""
 LIKENESS = (0.3, 0.75, 0.9, 1.0)
 LIKENESS_EVIDENCE = (-0.65, 0.0, 0.25, 0.8)
-"""A shape that recurs speaks for a beat. One that does not costs little: it may be a lone ectopic beat."""
+"""A shape that recurs speaks for a beat."""
+ECTOPIC_NOISE, ECTOPIC_UV = 0.1, 200.0
+"""In a clean signal, a wide deflection too bulky for a P wave may be a lone ectopic beat, and need not recur."""
 LEAST_HZ, LEAST_UV = 6.5, 10.0
 """Nothing blunter or fainter is a QRS, whatever else there is."""
 HOPELESS = -1.0
@@ -73,9 +75,12 @@ def _evidence(candidates: Candidates, corners_s: Floats) -> Floats:
     waves = WAVE_SIZE * candidates.size / candidates.lasting_size
     waves *= (WAVE_HZ / candidates.hz.clip(*HZ_RANGE)) ** 2
     waves *= (WAVE_UV / (candidates.rms_uv + 1)).clip(*UV_FACTOR_RANGE)
+    recurrence = np.interp(candidates.likeness, LIKENESS, LIKENESS_EVIDENCE)
+    ectopic = (candidates.noise < ECTOPIC_NOISE) & (candidates.rms_uv > ECTOPIC_UV) & (candidates.hz > BULKY_HZ)
+    ectopic &= candidates.size < LARGE_SIZE
     return (
         np.log(candidates.size / np.hypot(waves, NOISE_FACTOR * candidates.noise))
-        + np.interp(candidates.likeness, LIKENESS, LIKENESS_EVIDENCE)
+        + np.where(ectopic, np.maximum(recurrence, 0), recurrence)
         - T_COST * candidates.exposed * np.maximum(np.log(T_SHARE / candidates.size), 0)
         - FLUTTER_COST * _flutter_waves(candidates)
         - SPIKE_TAIL_COST * (count_within(candidates.time_s, corners_s, SPIKE_TAIL_S) > 0)
