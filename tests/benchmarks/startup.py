@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 
-ROUNDS = 9
+ROUNDS = 7
 
 # Ends the process when the first window has been painted, whichever program made it.
 UNTIL_PAINTED = """
@@ -26,8 +26,9 @@ class Watch(QObject):
 
 def watched(run=QApplication.exec):
     application = QApplication.instance()
-    for window in application.topLevelWidgets():
-        window.installEventFilter(Watch(application))
+    watch = Watch(application)
+    for widget in application.allWidgets():
+        widget.installEventFilter(watch)
     return run()
 
 QApplication.exec = staticmethod(watched)

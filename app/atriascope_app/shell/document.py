@@ -94,7 +94,7 @@ class Document(QObject):
                 self._given_up = version(session)
                 then()
 
-        question = f"{session.recording.name} has changes that are not saved. Save them first?"
+        question = f"“{session.recording.name}” has changes that are not saved. Save them first?"
         dialogs.ask(self._window, question, ("Save", "Don't save", dialogs.CANCEL), answered)
 
     def save(self, then: Then | None = None) -> None:

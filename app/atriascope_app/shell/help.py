@@ -44,7 +44,7 @@ def show_shortcuts(window: MainWindow) -> None:
     dialog = Dialog(window, "Keyboard shortcuts", "Each workspace has keys of its own, listed while it is shown.")
     dialog.body.addWidget(search)
     dialog.body.addWidget(Card(table))
-    dialog.resize(960, 620)
+    dialog.resize(1080, 620)
     dialog.open()
 
 

@@ -81,7 +81,7 @@ class Opener:
         def recovered() -> None:
             if self._window.document.journalled:
                 journal.discard()
-            self._window.status(f"Recovered {journal.record} to the last edit. It is not saved yet.")
+            self._window.status(f"Recovered “{journal.record}” to the last edit. It is not saved yet.")
 
         def answered(answer: str) -> None:
             if answer == "Recover":
@@ -92,7 +92,7 @@ class Opener:
             self._offer(journals[1:], otherwise)
 
         text = (
-            f"Atriascope ended before your work on {journal.record} was saved. "
+            f"Atriascope ended before your work on “{journal.record}” was saved. "
             f"The last edit was on {journal.time:%Y-%m-%d at %H:%M}. Recover it?"
         )
         dialogs.ask(self._window, text, ("Recover", "Discard", "Not now"), answered)

@@ -18,7 +18,7 @@ from atriascope_app.shell.window import MainWindow
 DEMO_FOLDER = Path("atriascope-demo")
 _OFFSCREEN = "offscreen"
 # Each call from Qt into Python waits this long for a busy job to hand over; the default is 5 ms.
-_SWITCH_INTERVAL_S = 0.0005
+SWITCH_INTERVAL_S = 0.0005
 
 
 def start(file: str | None, demo: bool) -> int:
@@ -29,7 +29,7 @@ def start(file: str | None, demo: bool) -> int:
             return _write_demo(application)
         if os.environ.get("QT_QPA_PLATFORM") != _OFFSCREEN:
             raise AtriascopeError(_no_display(complaints))
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
     # Qt's loop would swallow Ctrl+C in the terminal. The journal has every edit, so just end.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = MainWindow()
