@@ -141,17 +141,11 @@ def rhythm_examples(case, rng):
 
 
 def atrial_examples(case, rhythm_weights, rng):
-    usable = between_normal(case.rr_ms, case.normal)
-    if usable.sum() < detection.MIN_INTERVALS:
-        usable[:] = False
+    usable, beats = between_normal(case.rr_ms, case.normal), case.normal
     irregular = np.zeros(len(usable), bool)
-    if usable.any():
-        irregular[usable] = detection.rhythm_log_odds(case.rr_ms[usable], rhythm_weights) > -2.5
-    beats = case.normal if usable.any() else np.ones(len(usable), bool)
-    measures, _ = atrial_activity(
-        case.signal, case.signal.leads, np.nan_to_num(case.onsets_ms[beats]), case.rr_ms[beats]
-    )
-    fit = np.isfinite(measures).all(axis=1) & (case.rhythms[beats] != "(AFL") & usable.any()
+    irregular[usable] = detection.rhythm_log_odds(case.rr_ms[usable], rhythm_weights) > -2.5
+    measures, _ = atrial_activity(case.signal, case.signal.leads, case.onsets_ms[beats], case.rr_ms[beats])
+    fit = np.isfinite(measures).all(axis=1) & (case.rhythms[beats] != "(AFL")
     truth, irregular = case.truth[beats], irregular[beats]
     # The signal matters where the rhythm misleads.
     wanted = ((truth, 150), (~truth & irregular, 200), (~truth & ~irregular, 15))
@@ -177,7 +171,8 @@ def fit_all(rhythms, signals, rng):
     fold = {patient: number % FOLDS for number, patient in enumerate(patients)}
     from_rr = [(fold[case.patient], rhythm_examples(case, rng)) for case in rhythms]
     guide = regression([examples for _, examples in from_rr], RHYTHM_RIDGE)
-    from_p = [(fold[case.patient], atrial_examples(case, guide, rng)) for case in signals]
+    judged = [case for case in signals if between_normal(case.rr_ms, case.normal).sum() >= detection.MIN_INTERVALS]
+    from_p = [(fold[case.patient], atrial_examples(case, guide, rng)) for case in judged]
 
     def without(left_out):
         parts = ((from_rr, RHYTHM_RIDGE), (from_p, ATRIAL_RIDGE))

@@ -7,13 +7,13 @@ detection errors, so that one false beat does not set the refractory period.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from atriascope.arrays import Floats
 from atriascope.rhythm.bars import Binning
 from atriascope.rhythm.irregularity import RR_RANGE_MS
-from atriascope.rhythm.settings import LIMITS
 
 MIN_INTERVALS = 300
 """Fewer leave the second pathway to chance."""
@@ -24,6 +24,9 @@ FIT_BAR_MS = 20.0
 PROLONGATION_MS = (1.0, 1000.0)
 RELIABLE_SHARE = 0.1
 """A pathway that conducts less than this share of the beats is poorly determined."""
+
+_TOGETHER_MS = 100.0
+_RATE_BANDS_HZ = (2.0, 5.5, 7.0, 9.0, 30.0)
 
 
 @dataclass(frozen=True)
@@ -63,29 +66,33 @@ def fit_av_node(rr_ms: Floats, start_s: float, end_s: float, atrial_hz: float | 
     times_ms = cells[:, None] * CELL_MS
 
     def misfit(parameters: Floats) -> Floats:
-        slow, fast = _densities(times_ms, parameters)
+        slow, fast = _densities(times_ms, _from_lag(parameters))
         return -counts @ np.log((1 - ERROR_SHARE) * (slow + fast) + ERROR_SHARE / RR_RANGE_MS[1])
 
     shortest, short, long = np.percentile(rr_ms, (1, 20, 99))
-    rates = LIMITS["atrial_hz"][1:] if atrial_hz is None else (atrial_hz, atrial_hz)
-    bounds = [(shortest / 2, short), PROLONGATION_MS, (shortest / 2, long + 1), PROLONGATION_MS, rates]
-    # The likelihood has kinks and several maxima, so the search is global. It ends when all candidates are within
-    # a fraction of a unit of log likelihood, which no data could tell apart.
-    best = differential_evolution(
-        misfit,
-        bounds,
-        popsize=12,
-        maxiter=300,
-        tol=0,
-        atol=0.05,
-        recombination=0.9,
-        seed=0,
-        polish=False,
-        vectorized=True,
-        updating="deferred",
-    ).x
-    if best[0] > best[2]:
-        best = best[[2, 3, 0, 1, 4]]
+    edges_hz = _RATE_BANDS_HZ if atrial_hz is None else (atrial_hz, atrial_hz)
+    together, apart = (0, _TOGETHER_MS), (_TOGETHER_MS, _TOGETHER_MS + long - shortest)
+    regions = [(together, (edges_hz[0], edges_hz[-1])), *((apart, band) for band in pairwise(edges_hz))]
+    # The likelihood has kinks and several maxima: pathways that open together or apart, and a faster arrival that
+    # longer prolongations make up for. Each gets a global search of its own.
+    searches = (
+        differential_evolution(
+            misfit,
+            [(shortest / 2, short), PROLONGATION_MS, lags_ms, PROLONGATION_MS, rates],
+            strategy="randtobest1bin",
+            popsize=10,
+            maxiter=300,
+            tol=0,
+            atol=0.2,
+            recombination=0.9,
+            seed=0,
+            polish=False,
+            vectorized=True,
+            updating="deferred",
+        )
+        for lags_ms, rates in regions
+    )
+    best = _from_lag(min(searches, key=lambda search: search.fun).x)
     binning = Binning(rr_ms, FIT_BAR_MS, RR_RANGE_MS[1])
     fine_ms = np.arange(len(binning.centres_ms) * FIT_BAR_MS) - FIT_BAR_MS / 2 + 0.5
     slow, fast = _densities(fine_ms, best)
@@ -104,6 +111,13 @@ def fit_av_node(rr_ms: Floats, start_s: float, end_s: float, atrial_hz: float | 
         float(slow.sum() / (slow + fast).sum()),
         float(fit_percent),
     )
+
+
+def _from_lag(parameters: Floats) -> Floats:
+    """The search has the fast pathway's refractory period as its lag behind the slow one's."""
+    absolute = parameters.copy()
+    absolute[2] += absolute[0]
+    return absolute
 
 
 def _densities(rr_ms: Floats, parameters: Floats) -> tuple[Floats, Floats]:

@@ -17,10 +17,10 @@ class Binning:
 
     def __init__(self, values_ms: Floats, bar_ms: float, last_ms: float) -> None:
         self.centres_ms = np.arange(np.ceil(last_ms / bar_ms) + 2) * bar_ms
-        tick_ms = _tick_ms(values_ms, bar_ms)
-        start = (values_ms - tick_ms / 2) / bar_ms + 0.5
+        tick = tick_ms(values_ms, bar_ms)
+        start = (values_ms - tick / 2) / bar_ms + 0.5
         self._bar = np.floor(start).astype(int).clip(0, len(self.centres_ms) - 2)
-        self._spill = ((start - self._bar - 1) * bar_ms / tick_ms + 1).clip(0, 1) if tick_ms else np.zeros(len(start))
+        self._spill = ((start - self._bar - 1) * bar_ms / tick + 1).clip(0, 1) if tick else np.zeros(len(start))
 
     def count(self, weights: Floats | float = 1.0) -> Floats:
         size = len(self.centres_ms)
@@ -29,9 +29,10 @@ class Binning:
         ).astype(float)
 
 
-def _tick_ms(values_ms: Floats, bar_ms: float) -> float:
+def tick_ms(values_ms: Floats, longest_ms: float) -> float:
+    """The step of the clock that the values were measured with; 0 if they show none up to about `longest_ms`."""
     distinct = np.unique(values_ms.round(3))
     if len(distinct) < 3 or len(values_ms) < _REPEATS * len(distinct):
         return 0.0
-    tick_ms = float(np.median(np.diff(distinct)))
-    return min(tick_ms, bar_ms) if tick_ms < 1.1 * bar_ms else 0.0
+    tick = float(np.median(np.diff(distinct)))
+    return min(tick, longest_ms) if tick < 1.1 * longest_ms else 0.0

@@ -45,6 +45,9 @@ LEAST_EVIDENCE = 12.0
 BRIDGED_S = 10.0
 """An episode ends where no beat is seen for longer than this."""
 
+_QRS_S = 0.1
+_EDGE_S = 1.5
+"""An episode is taken to go on this far into a stretch without beats, such as the ends of the recording."""
 _BLOCK = 8192
 _SIGNAL_BLOCK = 1024
 
@@ -131,16 +134,19 @@ def _near(mask: Bools, reach: int) -> Bools:
 
 
 def episodes_of(r_ms: Floats, fibrillating: Bools, duration_s: float) -> Episodes:
-    """The time around runs of fibrillating beats: half-way to the beats before and after."""
+    """The time of each run of fibrillating beats.
+
+    It begins half-way from the beat before, and ends with its last QRS: the pause after that may hold a P wave.
+    """
     if not fibrillating.any():
         return ()
     r_s = r_ms / 1000
-    halves = np.diff(r_s) / 2
-    half = np.where(halves > BRIDGED_S / 2, 0.5, halves)
-    # Neighbours share one number for their common edge, so that rounding cannot open a crack between them.
-    ends = np.round(r_s + np.append(half, 0.5), 3).clip(max=max(duration_s, r_s[-1] + 0.001))
-    joined = np.append(False, halves <= BRIDGED_S / 2)
-    starts = np.where(joined, np.roll(ends, 1), np.round(r_s - 0.5, 3).clip(0))
-    first = fibrillating & ~(joined & np.roll(fibrillating, 1))
-    last = fibrillating & ~np.roll(joined & fibrillating, -1)
-    return tuple(zip(starts[first].tolist(), ends[last].tolist(), strict=True))
+    before_s, after_s = np.diff(r_s, prepend=-np.inf), np.diff(r_s, append=np.inf)
+    joined_before, joined_after = before_s <= BRIDGED_S, after_s <= BRIDGED_S
+    first = fibrillating & ~(joined_before & np.roll(fibrillating, 1))
+    last = fibrillating & ~(joined_after & np.roll(fibrillating, -1))
+    starts = (r_s - np.where(joined_before, before_s / 2, _EDGE_S)).clip(0)
+    ends = (r_s + np.where(joined_after, np.minimum(after_s / 2, _QRS_S), _EDGE_S)).clip(max=duration_s)
+    return tuple(
+        zip(starts[first].round(3).tolist(), np.maximum(ends, r_s + 0.001)[last].round(3).tolist(), strict=True)
+    )

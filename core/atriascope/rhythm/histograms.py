@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from atriascope.arrays import Floats, Ints
+from atriascope.arrays import Bools, Floats, Ints
 from atriascope.rhythm.bars import Binning
 from atriascope.rhythm.irregularity import RR_RANGE_MS
 from atriascope.rhythm.settings import RhythmSettings
@@ -121,7 +121,7 @@ def peak_position(curve: Floats, bar: int) -> float:
     return float(bar + np.clip(-slope / bend, -2, 2)) if bend < 0 else float(bar)
 
 
-def _sequence_starts(known: np.ndarray, length: int, step: int) -> Ints:
+def _sequence_starts(known: Bools, length: int, step: int) -> Ints:
     index = np.arange(len(known))
     unbroken = index - np.maximum.accumulate(np.where(known, -1, index))
     return np.flatnonzero((unbroken >= length) & ((unbroken - length) % step == 0)) - (length - 1)

@@ -15,7 +15,7 @@ from atriascope_app.widgets.theme import Colour
 
 AF, OTHER, REJECTED = "warning", "accent", "muted"
 """The colours of beats, in every view."""
-_SIZES = ((150, 5, 0.9), (1500, 3, 0.8), (12_000, 2, 0.55), (np.inf, 1, 0.6))
+_SIZES = ((150, 5, 0.9), (1500, 3, 0.8), (12_000, 2, 0.55), (np.inf, 1, 0.45))
 """Up to so many dots in view: their size in pixels and their opacity."""
 
 

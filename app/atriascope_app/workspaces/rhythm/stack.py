@@ -15,8 +15,8 @@ from atriascope_app.widgets import theme
 
 _SLANT = 0.3
 """How far the back row is moved to the right, as a share of the width of a row."""
-_RISE = 0.45
-"""The height of the highest peak, as a share of the depth of the floor."""
+_RISE = 0.35
+"""The height of a typical peak, as a share of the depth of the floor."""
 
 
 class Shown(NamedTuple):
@@ -31,14 +31,22 @@ class Shown(NamedTuple):
         strata = histograms.strata
         rows = [row for row, stratum in enumerate(strata) if stratum.filled] or list(range(len(strata)))
         percent = 100 * histograms.smoothed[rows] / histograms.smoothed[rows].sum(axis=1, keepdims=True)
-        first, last = np.flatnonzero((percent > 0.03 * percent.max(axis=1, keepdims=True)).any(axis=0))[[0, -1]]
-        used = slice(max(first - 4, 0), last + 5)
+        below = percent.mean(axis=0).cumsum()
+        first, last = np.searchsorted(below, (0.05, 99.7)).tolist()
+        peaks = np.searchsorted(histograms.centres_ms, [peak for row in rows for peak in strata[row].peaks_ms])
+        used = slice(max(min(first, peaks.min()) - 4, 0), max(last, peaks.max()) + 5)
         return cls([strata[row] for row in rows], histograms.centres_ms[used], percent[:, used])
 
     @property
     def range_ms(self) -> tuple[float, float]:
         half_ms = (self.centres_ms[1] - self.centres_ms[0]) / 2
         return self.centres_ms[0] - half_ms, self.centres_ms[-1] + half_ms
+
+    @property
+    def heights_bpm(self) -> Floats:
+        """The bars on the scale of the heart-rate axis. A narrow peak may tower, and so not flatten all others."""
+        low_bpm, high_bpm = self.range_bpm
+        return self.percent * _RISE * (high_bpm - low_bpm) / max(brightest(self), self.percent.max() / 2.5)
 
     @property
     def range_bpm(self) -> tuple[float, float]:
@@ -67,8 +75,7 @@ class _Ridges(Overlay):
         painter.setPen(theme.pen("border"))
         for rr_ms in (low_ms, *self.ticks_ms, high_ms):
             painter.drawLine(QLineF(point(rr_ms, low_bpm), point(rr_ms, high_bpm)))
-        heights = shown.percent * _RISE * (high_bpm - low_bpm) / shown.percent.max()
-        for stratum, row in zip(shown.strata[::-1], heights[::-1], strict=True):
+        for stratum, row in zip(shown.strata[::-1], shown.heights_bpm[::-1], strict=True):
             bpm, chosen = (stratum.low_bpm + stratum.high_bpm) / 2, stratum == self.chosen
             ridge = [point(rr_ms, bpm, height) for rr_ms, height in zip(shown.centres_ms, row, strict=True)]
             outline = QPolygonF([point(low_ms, bpm), *ridge, point(high_ms, bpm)])
@@ -96,7 +103,7 @@ class Stack(Plot):
         self.ridges.update()
         self.set_ticks("bottom", [(tick, f"{tick:g}") for tick in self.ridges.ticks_ms])
         self.set_ticks("left", [(tick, f"{tick:g}") for tick in _ticks(low_bpm, high_bpm, 6)])
-        top_bpm = high_bpm + _RISE * (high_bpm - low_bpm)
+        top_bpm = (shown.heights_bpm.max(axis=1) + [stratum.high_bpm for stratum in shown.strata]).max()
         self.view.setRange(xRange=(low_ms, high_ms + _SLANT * (high_ms - low_ms)), yRange=(low_bpm, top_bpm), padding=0)
 
 

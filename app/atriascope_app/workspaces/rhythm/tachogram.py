@@ -87,12 +87,11 @@ class Selection(Overlay):
 
 class Tachogram(TimePlot):
     def __init__(self) -> None:
-        super().__init__(y="RR (ms)")
+        super().__init__("RR intervals: drag to select, wheel to zoom", y="RR (ms)")
         self.episodes = self.spans(AF, 0.13)
         self.cloud = Cloud(self)
         self.selection = Selection(self)
         self.ecg_at = self.line("text")
-        self.set_title("Drag to select; the wheel zooms, and scrolls with Shift")
 
     def show_series(self, series: Series, episodes_s: Episodes) -> None:
         kinds = {

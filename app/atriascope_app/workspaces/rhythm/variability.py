@@ -3,13 +3,15 @@
 import numpy as np
 
 from atriascope.rhythm.analysis import Rhythm
-from atriascope.rhythm.bars import Binning
+from atriascope.rhythm.bars import Binning, tick_ms
 from atriascope.rhythm.figures import VARIABILITY, figures
 from atriascope.rhythm.series import Series
 from atriascope.rhythm.variability import successive_differences
 from atriascope_app.plots.plot import Plot
 from atriascope_app.workspaces.rhythm.cloud import AF, OTHER, Cloud, Layer, rr_range_ms
 from atriascope_app.workspaces.rhythm.page import Page
+
+_LONGEST_TICK_MS = 16
 
 
 class VariabilityPage(Page):
@@ -18,7 +20,7 @@ class VariabilityPage(Page):
         self.lorenz = Plot("Lorenz plot", x="RR (ms)", y="Next RR (ms)")
         self.lorenz.line("faint", angle=45)
         self.cloud = Cloud(self.lorenz)
-        self.differences = Plot("Successive differences", x="Next RR less RR (ms)", y="Share of the rhythm (%)")
+        self.differences = Plot("Successive differences", x="Next RR − RR (ms)", y="Share of each rhythm (%)")
         self._bars = {colour: self.differences.bars(colour, 0.6) for colour in (OTHER, AF)}
         self.plots = {"Lorenz plot": self.lorenz, "RR differences": self.differences}
         self.arrange((2, 3))
@@ -30,8 +32,14 @@ class VariabilityPage(Page):
         self.show_figures(VARIABILITY, figures(result))
         if not len(steps):
             return
-        parts = {OTHER: np.where(in_af, np.nan, rr_ms), AF: np.where(in_af, rr_ms, np.nan)}
-        self.cloud.set_layers([Layer(part[:-1], part[1:], colour) for colour, part in parts.items()])
+        parts = {AF: np.where(in_af, rr_ms, np.nan), OTHER: np.where(in_af, np.nan, rr_ms)}
+        # Intervals are whole ticks of the recorder's clock, and would stand in stripes and hide each other.
+        blur_ms = tick_ms(rr_ms[np.isfinite(rr_ms)], _LONGEST_TICK_MS) * np.random.default_rng(0).uniform(
+            -0.5, 0.5, len(rr_ms)
+        )
+        self.cloud.set_layers(
+            [Layer((part + blur_ms)[:-1], (part + blur_ms)[1:], colour) for colour, part in parts.items()]
+        )
         limits = rr_range_ms(rr_ms)
         self.lorenz.view.setRange(xRange=limits, yRange=limits, padding=0)
 

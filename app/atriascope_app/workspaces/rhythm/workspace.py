@@ -329,10 +329,7 @@ class RhythmWorkspace(Workspace):
 
     def _open_annotations(self) -> None:
         if path := self.host.ask_open_path("Open beat annotations", _ANNOTATIONS):
-            self.host.run(f"Reading {path.name}", partial(_annotations, path), self._show_other)
-
-    def _show_other(self, session: Session) -> None:
-        self.host.open_session(session)
+            self.host.run(f"Reading {path.name}", partial(_annotations, path), self.host.open_session)
 
     def _export(self, table: str | None) -> None:
         session = self.session

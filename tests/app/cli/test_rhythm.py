@@ -1,0 +1,56 @@
+import json
+
+import numpy as np
+import pytest
+import wfdb
+
+from atriascope_app.cli.main import main
+from known_rhythms import paroxysm
+
+RR_MS, EPISODE_S = paroxysm()
+
+
+@pytest.fixture
+def intervals(tmp_path):
+    np.savetxt(tmp_path / "holter.txt", RR_MS, "%d")
+    return str(tmp_path / "holter.txt")
+
+
+def reports(capsys, *arguments, code=0):
+    assert main(["rhythm", *map(str, arguments), "--json"]) == code
+    return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+
+def test_a_list_of_intervals_gives_the_keys_of_the_contract(intervals, capsys):
+    (report,) = reports(capsys, intervals)
+    assert report["af_episodes_s"] == [pytest.approx(EPISODE_S, abs=8)]
+    assert {"record", "warnings", "af_burden", "pdc_bpm"} <= set(report)
+    assert {"bpm", "count", "peaks_ms", "pv_fast_ms", "pv_slow_ms", "pg_ms", "pvr"} <= set(report["hrsh"][0])
+    assert sum(stratum["count"] for stratum in report["hrsh"]) == (len(RR_MS) - 19) * 20
+    assert report["av_node"]["slow_refractory_ms"] == pytest.approx(350, abs=25)
+
+
+def test_annotations_need_no_signal_file(tmp_path, capsys):
+    (tmp_path / "beats.hea").write_text("beats 1 1000 2000000\nbeats.dat 16 200 12 0 0 0 0 II\n")
+    wfdb.wrann("beats", "qrs", RR_MS.cumsum().astype(int), ["N"] * len(RR_MS), write_dir=str(tmp_path))
+    missing, found = reports(capsys, tmp_path / "absent.hea", tmp_path / "beats.hea", "--annotator", "qrs", code=1)
+    assert "absent" in missing["error"]
+    assert found["af_episodes_s"] == [pytest.approx(EPISODE_S, abs=8)]
+
+
+def test_settings_are_saved_with_the_session(intervals, tmp_path, capsys):
+    (first,) = reports(capsys, intervals, "--sequence", 10, "--step", 10, "--stratum", 20, "--save", tmp_path / "out")
+    assert sum(stratum["count"] for stratum in first["hrsh"]) == len(RR_MS)
+    assert {high - low for low, high in (stratum["bpm"] for stratum in first["hrsh"])} == {20}
+    assert reports(capsys, tmp_path / "out" / "holter.h5") == [first]
+
+
+def test_people_get_a_summary(intervals, capsys):
+    assert main(["rhythm", intervals]) == 0
+    assert "holter: 1301 beats, 1 AF episode, burden 4" in capsys.readouterr().out
+
+
+def test_an_impossible_setting_is_wrong_usage(intervals, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["rhythm", intervals, "--step", "0"])
+    assert "The step must be from 1" in capsys.readouterr().err

@@ -1,0 +1,24 @@
+"""Sessions of beats whose rhythm is known."""
+
+import numpy as np
+
+import atriascope
+from atriascope.recording.recording import BeatList
+from atriascope.simulate.rr import av_node_rr, sinus_rr
+
+
+def beat_session(rr_ms, codes=None, name="beats"):
+    """Beat 0 is at time 0, and `rr_ms[i]` ends at beat i + 1."""
+    times_ms = np.append(0, np.cumsum(rr_ms))
+    beats = BeatList(times_ms, codes or "N" * len(times_ms))
+    samples = int(times_ms[-1]) + 500
+    return atriascope.open(
+        atriascope.Recording(name, 1000.0, (), samples, lambda a, b: np.empty((0, b - a), np.float32), beat_list=beats)
+    )
+
+
+def paroxysm(sinus=300, fibrillating=700, seed=0):
+    """Intervals of sinus rhythm, fibrillation and sinus rhythm again, and the episode in seconds."""
+    rng = np.random.default_rng(seed)
+    rr_ms = np.concatenate([sinus_rr(sinus, rng), av_node_rr(fibrillating, rng), sinus_rr(sinus, rng)]).round()
+    return rr_ms, (rr_ms[:sinus].sum() / 1000, rr_ms[: sinus + fibrillating].sum() / 1000)
