@@ -134,6 +134,17 @@ def test_work_comes_back_after_a_kill_complete_to_the_last_edit(session, tmp_pat
     assert abandoned() == []
 
 
+def test_a_long_embedded_signal_is_recovered_from_its_session(session, tmp_path, monkeypatch):
+    monkeypatch.setattr("atriascope.pipeline.preparation._HELD_VALUES", 1000)
+    opened = atriascope.open(session.save(tmp_path / "s.h5"))
+    journal = Journal(opened, pytest.fail)
+    opened.comment("unsaved")
+    journal._lock.release()
+    again = atriascope.open(abandoned()[0].recover().save())
+    assert again.history[0].text == "unsaved"
+    assert_same(again.recording.read(), session.recording.read())
+
+
 def test_saved_work_is_not_offered_back(session, tmp_path):
     journal = Journal(session, pytest.fail)
     session.comment("kept")

@@ -13,6 +13,7 @@ from atriascope.grouping.correlation import peak_fractions
 
 MAX_LAG_MS = 60.0
 """Groups can differ in PQ by more than the beats within one do."""
+_UNLIKE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +69,22 @@ def correlations(
     return curves.max(axis=1).clip(-1, 1).reshape(count, count), lags.reshape(count, count)
 
 
+def match(
+    first: Average,
+    second: Average,
+    leads: Sequence[str],
+    window_ms: tuple[float, float],
+    max_lag_ms: float = MAX_LAG_MS,
+) -> tuple[float, float]:
+    """The correlation of two averages, and the lag that aligns them: 0 for unlike waves, where it means nothing."""
+    correlation, lag_ms = (
+        float(matrix[0, 1]) for matrix in correlations([first, second], leads, window_ms, max_lag_ms)
+    )
+    return correlation, lag_ms if correlation > _UNLIKE else 0.0
+
+
 def difference(first: Average, second: Average, leads: Sequence[str], window_ms: tuple[float, float]) -> Difference:
-    correlation, lag_ms = (float(matrix[0, 1]) for matrix in correlations([first, second], leads, window_ms))
+    correlation, lag_ms = match(first, second, leads, window_ms)
     moved = realigned(second, lag_ms)
     # The second wave's own window must not be left either.
     span = first.span(max(window_ms[0], window_ms[0] - lag_ms), min(window_ms[1], window_ms[1] - lag_ms))

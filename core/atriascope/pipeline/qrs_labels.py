@@ -6,7 +6,7 @@ import numpy as np
 
 from atriascope.grouping.average import Average
 from atriascope.grouping.averaging import realigned
-from atriascope.grouping.compare import correlations
+from atriascope.grouping.compare import match
 from atriascope.pipeline.prematurity import PREMATURE, earliness
 from atriascope.pipeline.proposals import propose, spikes_within
 from atriascope.pipeline.result import Analysis, QrsGroup
@@ -77,15 +77,15 @@ def _decided(analysis: Analysis, group: QrsGroup, own: _Traits, normal: QrsGroup
     # The published method takes the largest normal group alone.
     conducted = replace(group, code="N", feeds_p=not analysis.settings.classic)
     leads, wide = analysis.preparation.analysis_leads, own.width_ms > usual.width_ms + _SAME_WIDTH_MS
-    alike, lags_ms = correlations([normal.average, group.average], leads, _QRS_WINDOW_MS, _REACH_MS)
-    if not wide and alike[0, 1] >= (_SAME_PREMATURE_QRS if own.premature else _SAME_QRS):
+    alike, lag_ms = match(normal.average, group.average, leads, _QRS_WINDOW_MS, _REACH_MS)
+    if not wide and alike >= (_SAME_PREMATURE_QRS if own.premature else _SAME_QRS):
         if own.size >= min(_FEWEST_FOR_MARKS, usual.size):
             return conducted
-        lag_ms = round(lags_ms[0, 1])
+        lag_ms = round(lag_ms)
         marks = replace(normal.marks, onset_ms=normal.marks.onset_ms + lag_ms, end_ms=normal.marks.end_ms + lag_ms)
         return replace(conducted, marks=marks, proposal=marks)
     if own.size >= _FEWEST_FOR_P and not own.premature:
-        alike, _ = correlations([from_qrs_onset(normal), from_qrs_onset(group)], leads, _P_WINDOW_MS, _REACH_MS)
-        if alike[0, 1] >= _SAME_P:
+        alike, _ = match(from_qrs_onset(normal), from_qrs_onset(group), leads, _P_WINDOW_MS, _REACH_MS)
+        if alike >= _SAME_P:
             return conducted
     return replace(group, code="V" if wide or own.premature else "Q")

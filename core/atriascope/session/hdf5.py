@@ -40,7 +40,7 @@ def opened(path: Path) -> Iterator[h5py.File]:
         yield file
 
 
-def write_tree(group: h5py.Group, tree: Tree, compress: bool = True, written: dict[int, Any] | None = None) -> None:
+def write_tree(group: h5py.Group, tree: Tree, written: dict[int, Any] | None = None) -> None:
     """An array that occurs twice is stored once, under both names."""
     written = {} if written is None else written
     for key, value in tree.items():
@@ -48,13 +48,13 @@ def write_tree(group: h5py.Group, tree: Tree, compress: bool = True, written: di
         if isinstance(value, list):
             value = {_LENGTH: len(value)} | {str(index): item for index, item in enumerate(value)}
         if isinstance(value, dict):
-            write_tree(group.create_group(name, track_order=True), value, compress, written)
+            write_tree(group.create_group(name, track_order=True), value, written)
         elif not isinstance(value, np.ndarray):
             group.attrs[name] = _attribute(value)
         elif id(value) in written:
             group[name] = written[id(value)]
         else:
-            packing = {"compression": 1, "shuffle": True} if compress and value.nbytes > _COMPRESS_FROM_BYTES else {}
+            packing = {"compression": 1, "shuffle": True} if value.nbytes > _COMPRESS_FROM_BYTES else {}
             dataset = group.create_dataset(name, data=value, fletcher32=value.ndim > 0 and value.size > 0, **packing)
             written[id(value)] = dataset
             if unit := _UNITS.get(key.rpartition("_")[2]):
@@ -102,18 +102,6 @@ def child(group: h5py.Group, name: str) -> Any:
         if node.nbytes > _DEFLATE_RATIO * stored:
             raise Malformed(f"{name} claims more data than the file holds")
     return node
-
-
-def to_bytes(tree: Tree) -> bytes:
-    image = io.BytesIO()
-    with create(image) as file:
-        write_tree(file, tree, compress=False)
-    return image.getvalue()
-
-
-def from_bytes(image: bytes) -> Tree:
-    with h5py.File(io.BytesIO(image), "r") as file:
-        return read_tree(file)
 
 
 def _attribute(value: Any) -> Any:

@@ -1,13 +1,10 @@
 """The recovery journal: a copy of the session as it was opened, and every change since, on disk at once."""
 
 import json
-import os
 import shutil
-import struct
 import threading
 import uuid
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -26,8 +23,6 @@ if TYPE_CHECKING:
     from atriascope.session.store import Document
 
 _BASE, _LOG, _UNSAVED, _LOCK = "base.h5", "edits.log", "unsaved.json", "lock"
-_HEAD = struct.Struct("<QI")
-"""Before each record of the log: its length and its CRC-32."""
 
 
 class Journal:
@@ -59,8 +54,13 @@ class Journal:
         _remove(self._folder)
 
     def _write_base(self, document: "Document") -> None:
+        from atriascope.pipeline.preparation import fits_in_memory
         from atriascope.session import store
+        from atriascope.session.signal_store import Link
 
+        if document.link is None and not fits_in_memory(document.recording):
+            # Copying a long signal would take minutes. It stays where it is embedded, and `recover` looks there.
+            document = replace(document, link=Link(str(document.path), fingerprint=""))
         self._folder.mkdir(parents=True, exist_ok=True)
         self._lock.acquire()
         with replacing(self._folder / _BASE) as draft:
@@ -79,26 +79,21 @@ class Journal:
             self._on_failure(AtriascopeError(f"Edits cannot be recovered after a crash, so save often. {cause}"))
 
     def _append(self) -> None:
-        from atriascope.session import hdf5, store
+        from atriascope.session import log, store
 
         session, history = self._session, self._session.history
         kept = sum(old is new for old, new in zip(self._logged, history, strict=False))
-        image = hdf5.to_bytes(
-            {
-                "kept": kept,
-                "edits": [store.edit_tree(edit) for edit in history[kept:]],
-                "position": session.position,
-                "path": None if session.path is None else str(session.path),
-                "save_id": session._document.save_id,
-            }
-        )
+        record = {
+            "kept": kept,
+            "edits": [store.edit_tree(edit) for edit in history[kept:]],
+            "position": session.position,
+            "path": None if session.path is None else str(session.path),
+            "save_id": session._document.save_id,
+        }
         if session.modified and not (self._folder / _UNSAVED).exists():
             with replacing(self._folder / _UNSAVED) as draft:
                 draft.write_text(json.dumps({"record": session.recording.name}), "utf-8")
-        with (self._folder / _LOG).open("ab") as log:
-            log.write(_HEAD.pack(len(image), zlib.crc32(image)) + image)
-            log.flush()
-            os.fsync(log.fileno())
+        log.append(self._folder / _LOG, record)
         if not session.modified:
             (self._folder / _UNSAVED).unlink(missing_ok=True)
         self._logged = history
@@ -115,13 +110,13 @@ class Abandoned:
 
     def recover(self) -> "Session":
         """The session as it was after the last edit. Give it a new journal, and only then `discard` this one."""
-        from atriascope.session import hdf5, store
+        from atriascope.session import log, store
         from atriascope.session.session import Session
 
         document = store.load(self.folder / _BASE)
         document = replace(document, path=None, unsaved=True)
         with store.undamaged(self.folder):
-            for record in map(hdf5.from_bytes, _records(self.folder / _LOG)):
+            for record in log.read(self.folder / _LOG):
                 document = replace(
                     document,
                     edits=(*document.edits[: record["kept"]], *map(store.edit_from_tree, record["edits"])),
@@ -129,6 +124,9 @@ class Abandoned:
                     path=record["path"] and Path(record["path"]),
                     save_id=record["save_id"],
                 )
+            if document.link is not None and not document.link.fingerprint and document.path is not None:
+                recording = store.load(document.path).recording
+                document = replace(document, recording=recording, link=None, signal_missing=False)
             return Session(document)
 
     def discard(self) -> None:
@@ -148,18 +146,6 @@ def abandoned() -> list[Abandoned]:
             else:
                 _remove(folder)
     return sorted(found, key=lambda journal: journal.time, reverse=True)
-
-
-def _records(log: Path) -> Iterator[bytes]:
-    """The whole records; a crash can leave a part of one at the end."""
-    content, start = log.read_bytes(), _HEAD.size
-    while start <= len(content):
-        length, checksum = _HEAD.unpack_from(content, start - _HEAD.size)
-        image = content[start : start + length]
-        if not length or len(image) < length or zlib.crc32(image) != checksum:
-            return
-        yield image
-        start += length + _HEAD.size
 
 
 def _remove(folder: Path) -> None:

@@ -11,7 +11,7 @@ from atriascope.errors import AtriascopeError
 from atriascope.grouping.alignment import aligned_to
 from atriascope.grouping.average import Average
 from atriascope.grouping.averaging import average_groups, pooled, realigned, without
-from atriascope.grouping.compare import MAX_LAG_MS, correlations
+from atriascope.grouping.compare import MAX_LAG_MS, correlations, match
 from atriascope.pipeline.inheritance import moved_marks
 from atriascope.pipeline.p_stage import average_grid
 from atriascope.pipeline.proposals import propose
@@ -46,9 +46,9 @@ def merge(analysis: Analysis, group_ids: Iterable[int]) -> Rearrange:
     parts = [analysis.p_groups[number - 1] for number in numbers]
     leads, reach_ms = analysis.preparation.analysis_leads, MAX_LAG_MS * (analysis.settings.trigger == "p")
     for place, part in enumerate(parts[1:], 1):
-        alike, lags = correlations([parts[0].average, part.average], leads, analysis.window_ms, reach_ms)
-        # The best shift between unlike waves means nothing.
-        parts[place] = replace(part, lag_ms=float(lags[0, 1]) if alike[0, 1] > 0.5 else 0.0)
+        parts[place] = replace(
+            part, lag_ms=match(parts[0].average, part.average, leads, analysis.window_ms, reach_ms)[1]
+        )
     indices = np.flatnonzero(np.isin(analysis.beats.p_group, [part.id for part in parts]))
     rows = _rows(analysis, indices)
     for part in parts:

@@ -115,7 +115,7 @@ def load(path: Path) -> Document:
             path=path,
             save_id=root["save_id"],
         )
-    if link is not None:
+    if link is not None and link.fingerprint:
         for place in (path.parent / link.relative_path, Path(link.path), path.parent / Path(link.path).name):
             with suppress(AtriascopeError, OSError):
                 return relinked(document, place)
