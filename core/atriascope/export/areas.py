@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 AREAS: tuple[str, ...] = (
     "rhythm",
     "fwaves",
+    "model",
 )
 """Each is the module of its name in this package, with `tables(session)`."""
 

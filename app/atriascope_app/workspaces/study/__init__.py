@@ -1,0 +1,1 @@
+"""Many sessions together: groups of patients, blinded readers, models and classifiers."""

@@ -1,0 +1,83 @@
+"""A stored classifier applied to the open recording, the study's sessions and further files."""
+
+from pathlib import Path
+from typing import Any
+
+from atriascope.errors import AtriascopeError
+from atriascope.progress import Progress
+from atriascope.study.cases import Case, case_of, read_case
+from atriascope.study.classifier import UNCERTAIN, Classifier, verdict
+from atriascope.study.options import FEATURE_SETS
+from atriascope_app.widgets.parts import Card, Label, bar, button
+from atriascope_app.widgets.table import Table
+from atriascope_app.workspaces.base import Workspace
+from atriascope_app.workspaces.study.classify_page import CLASSIFIERS
+from atriascope_app.workspaces.study.page import GROUP_COLOURS, SESSIONS, Page
+
+_Record = dict[str, Any]
+
+
+class ApplyPage(Page):
+    title = "Apply"
+    needs_study = False
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        choose = self.action("Open a classifier…", "K", "Apply a stored classifier", self._choose)
+        others = self.action("Classify further sessions…", "Shift+K", "Apply it to more session files", self._add)
+        export = self.export("Verdicts…", "What the classifier calls each session", "verdicts", lambda: self._records)
+        self.classifier: Classifier | None = None
+        self._paths: list[Path] = []
+        self._records: list[_Record] = []
+        self.about, self.table = Label(role="muted", wrap=True), Table(["Session", "Called", "Score (SD)", "Note"])
+        self.card = Card(self.about, self.table)
+        self.card.header.addWidget(bar(button(choose), button(others), button(export, text="Export…")))
+        self.addWidget(self.card)
+        self.offer(choose)
+
+    def refresh(self) -> None:
+        classifier, paths, self._records = self.classifier, list(self._paths), []
+        if classifier is None:
+            raise AtriascopeError("Open a stored classifier to apply it to the open recording and to other sessions.")
+        (first, second), (positives, negatives) = classifier.groups, classifier.subjects
+        self.about.setText(
+            f"{FEATURE_SETS[classifier.features.kind]}, trained on {positives} subjects of {first} and {negatives} of "
+            f"{second}, with a cross-validated balanced accuracy of {100 * classifier.balanced_accuracy:.0f} %. "
+            f"A score above 0 means {first}."
+        )
+        cases: list[tuple[str, Case | Path]] = [(path.stem, path) for path in paths]
+        if session := self.host.session:
+            cases.insert(0, (f"Open recording: {session.recording.name}", case_of(session)))
+        cases += [(member.name, member.case or member.path) for member in (self.opened.members if self.opened else ())]
+
+        def work(progress: Progress) -> list[_Record]:
+            records = []
+            for done, (name, case) in enumerate(cases):
+                progress(done / len(cases), name)
+                records.append({"session": name} | _record(classifier, case))
+            return records
+
+        def show(records: list[_Record]) -> None:
+            self._records, colours = records, dict(zip(classifier.groups, GROUP_COLOURS, strict=True))
+            rows = [list(record.values()) for record in records]
+            self.table.set_rows(rows, [colours.get(record["called"], "faint") for record in records])
+
+        self.compute("Classifying", work, show, self.say)
+
+    def _choose(self) -> None:
+        if path := self.host.ask_open_path("Open a classifier", CLASSIFIERS):
+            self.classifier = Classifier.open(path)
+            self.card.set_title(path.name)
+            self.redraw()
+
+    def _add(self) -> None:
+        self._paths = list(dict.fromkeys([*self._paths, *self.host.ask_open_paths("Classify sessions", SESSIONS)]))
+        self.redraw()
+
+
+def _record(classifier: Classifier, case: Case | Path) -> _Record:
+    try:
+        found = verdict(classifier, read_case(case) if isinstance(case, Path) else case)
+    except AtriascopeError as error:
+        return {"called": None, "score": None, "note": str(error)}
+    return {"called": found.group or UNCERTAIN, "score": found.score, "note": " ".join(found.warnings)}

@@ -1,0 +1,118 @@
+"""The study's sessions with their labels and measurements."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from atriascope.errors import AtriascopeError
+from atriascope.export.provenance import counted
+from atriascope.study.study import Member
+from atriascope.study.table import label_keys, study_records, study_warnings
+from atriascope.study.wording import title
+from atriascope_app.widgets.parts import Card, button
+from atriascope_app.widgets.table import Table
+from atriascope_app.workspaces.base import Workspace
+from atriascope_app.workspaces.study.page import SESSIONS, Notes, Page
+
+_SHEETS = "Spreadsheets (*.xlsx *.xlsm *.csv *.tsv *.txt);;All files (*)"
+_STATE_COLOURS = {"proposed": "faint", "to check": "warning", None: "faint"}
+
+
+class SessionsPage(Page):
+    title = "Sessions"
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        folder = self.action("Add a folder…", "A", "Add every session in a folder", self._add_folder)
+        files = self.action("Add sessions…", "Shift+A", "Add sessions, or locate missing ones", self._add_files)
+        self.labels = self.action(
+            "Import labels…", "L", "Take labels and subjects from a spreadsheet with a row per session", self._label
+        )
+        self.action("Review the session", "R", "Open the selected session in P waves", self._review_selected)
+        remove = self.action("Remove", "Del", "Take the selected sessions out of the study", self._remove)
+        export = self.export("Study table…", "Every measurement, a row per session", "table", self._records)
+        self.table, self.notes = Table([], multiple=True), Notes()
+        self.table.row_activated.connect(self._review)
+        self._shown: Sequence[Member] = ()
+        self._import_notes: tuple[object, list[str]] = (None, [])
+        self.card = Card(self.notes, self.table)
+        for made in (*map(button, (folder, files, self.labels, remove)), button(export, text="Export…")):
+            self.card.header.addWidget(made)
+        self.addWidget(self.card)
+        self.offer(folder)
+
+    def refresh(self) -> None:
+        study = self.study
+        self._shown = members = study.members
+        if not members:
+            raise AtriascopeError("The study has no sessions. Add some.")
+        records, labels = self._records(), {key: name for name, key in label_keys(study).items()}
+        blank = {key for key in ("reader", "other_settings") if not any(record[key] for record in records)}
+        if all(member.subject == member.name for member in members):
+            blank.add("subject")
+        keys = [key for key in records[0] if key not in {*blank, "problem"}]
+        for record, member in zip(records, members, strict=True):
+            if member.problem:
+                record["marks"] = "unreadable" if member.path.exists() else "missing"
+        self.table.set_rows(
+            [[record[key] for key in keys] for record in records],
+            ["danger" if record["problem"] else _STATE_COLOURS.get(record["marks"], "good") for record in records],
+            [labels.get(key) or title(key) for key in keys],
+        )
+        subjects = len({member.subject for member in members})
+        self.card.set_title(f"{counted(len(members), 'session')} of {counted(subjects, 'subject')}: P group 1 of each")
+        about, imported = self._import_notes
+        self.notes.set_notes([*(imported if about is study else ()), *study_warnings(study)], most=5)
+
+    def views(self) -> Mapping[str, QWidget]:
+        return {"Study table": self.table}
+
+    def _records(self) -> list[dict[str, Any]]:
+        return study_records(self.study)
+
+    def _add_folder(self) -> None:
+        if folder := self.host.ask_folder("Add a folder of sessions"):
+            self._add([folder])
+
+    def _add_files(self) -> None:
+        if paths := self.host.ask_open_paths("Add sessions", SESSIONS):
+            self._add(paths)
+
+    def _add(self, paths: list[Path]) -> None:
+        study = self.study
+        self.host.run(
+            "Adding sessions", lambda progress: study.add(paths, progress), lambda _: self.changed.emit(), keep=True
+        )
+
+    def _label(self) -> None:
+        if path := self.host.ask_open_path("Import labels", _SHEETS):
+            self._import_notes = self.study, self.study.import_labels(path)
+            self.changed.emit()
+            labelled = sum(bool(member.labels) for member in self.study.members)
+            self.host.status(f"{labelled} of {counted(len(self.study.members), 'session')} have labels.")
+
+    def _selected(self) -> list[int]:
+        if not (rows := self.table.selected_rows()):
+            raise AtriascopeError("No session is selected. Click its row first.")
+        return rows
+
+    def _remove(self) -> None:
+        names = [self._shown[row].name for row in self._selected()]
+        which = names[0] if len(names) == 1 else counted(len(names), "session")
+        if self.host.confirm(f"Remove {which} from the study? Files and readings are kept.", "Remove"):
+            self.study.remove(names)
+            self.table.select_row(None)
+            self.changed.emit()
+
+    def _review_selected(self) -> None:
+        self._review(self._selected()[0])
+
+    def _review(self, row: int) -> None:
+        member = self._shown[row]
+        if member.problem:
+            self.host.show_error(member.problem)
+        else:
+            self.host.go_to("pwaves")
+            self.host.open_file(member.path)

@@ -1,0 +1,135 @@
+"""The little that a study needs of a session: its largest P group and its figures, without the signal."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from atriascope.arrays import Floats
+from atriascope.errors import AtriascopeError
+from atriascope.export.records import group_summary
+from atriascope.fwaves.result import PARAMETERS, FWaves
+from atriascope.grouping.average import Average
+from atriascope.pipeline.result import Analysis
+from atriascope.pwave.indices import indices, left_out
+from atriascope.pwave.marks import Marks
+from atriascope.pwave.morphology import NO_MORPHOLOGY, morphology
+from atriascope.recording.recording import Recording
+from atriascope.session import fwaves, hdf5, store
+from atriascope.session.session import Session
+from atriascope.session.tree import from_tree
+
+F_WAVE_PARAMETERS = tuple(name for name in PARAMETERS if name not in ("sqi", "qrs_residue"))
+"""Those that describe the patient and not the recording."""
+_FROM_SUMMARY = ("heart_rate_bpm", "noise_uv", "members", "averaged")
+
+
+@dataclass(frozen=True, eq=False)
+class PWave:
+    """The average of the largest P group, with the marks that it is measured by."""
+
+    average: Average
+    leads: tuple[str, ...]
+    """The analysis leads."""
+    marks: Marks
+    proposal: Marks
+    qrs_onset_ms: float
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Readings are stored under it, so its recipe must not change."""
+        return hashlib.sha256(np.ascontiguousarray(self.average.uv, "<f4").tobytes()).hexdigest()[:20]
+
+    @cached_property
+    def measurements(self) -> dict[str, Any]:
+        """Under the keys of `export.records`."""
+        average, marks = self.average, self.marks
+        if marks.present:
+            shape = morphology(average, marks.onset_ms, marks.end_ms)
+            found = indices(average, marks.onset_ms, marks.end_ms, self.qrs_onset_ms)
+        else:
+            shape, found = NO_MORPHOLOGY, left_out(average.leads, "")
+        pq_ms = float(round(self.qrs_onset_ms - marks.onset_ms)) if marks.present else None
+        return {"duration_ms": marks.duration_ms, "pq_ms": pq_ms} | shape.values() | {i.key: i.value for i in found}
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    record: str
+    wave: PWave | None
+    """None where the recording has no P group."""
+    figures: Mapping[str, Any]
+    """What does not depend on the marks."""
+    settings: Mapping[str, Any]
+    """What must be the same in all sessions for their figures to be comparable, by the name that people read."""
+    f_waves: Mapping[str, Floats] | None
+    """Each parameter over the accepted segments. None if the session holds no f-wave analysis."""
+
+    @property
+    def measurements(self) -> dict[str, Any]:
+        own = self.wave.measurements if self.wave else {}
+        medians = {
+            f"f_{name}": round(float(np.median(known)), 3)
+            for name, values in (self.f_waves or {}).items()
+            if len(known := values[np.isfinite(values)])
+        }
+        return {key: own.get(key) for key in ("duration_ms", "pq_ms")} | dict(self.figures) | own | medians
+
+    def marked(self, marks: Marks) -> "Case":
+        return replace(self, wave=self.wave and replace(self.wave, marks=marks))
+
+
+def case_of(session: Session) -> Case:
+    analysis, wave = session.analysis, None
+    figures: dict[str, Any] = dict.fromkeys(_FROM_SUMMARY)
+    if analysis.p_groups:
+        group = analysis.p_groups[0]
+        qrs_onset_ms = analysis.qrs_onset_on_p_axis_ms(group.id)
+        wave = PWave(group.average, analysis.preparation.analysis_leads, group.marks, group.proposal, qrs_onset_ms)
+        summary = group_summary(analysis, group)
+        figures = {key: summary[key] for key in _FROM_SUMMARY}
+        figures["largest_group_percent"] = round(100 * summary["members"] / np.count_nonzero(analysis.p_numbers), 1)
+    figures |= {
+        "p_groups": len(analysis.p_groups),
+        "beats": len(analysis.beats),
+        "af_s": round(float(sum(end - start for start, end in analysis.fibrillation_s)), 1),
+    }
+    return Case(session.recording.name, wave, figures, _settings(analysis), f_wave_series(fwaves.current(session)))
+
+
+def f_wave_series(result: FWaves | None) -> dict[str, Floats] | None:
+    if result is None:
+        return None
+    return {name: result.gated(name)[result.accepted] for name in F_WAVE_PARAMETERS}
+
+
+def read_case(path: Path) -> Case:
+    """The signal stays on disk, unread, whether it is embedded or linked."""
+    if not path.is_file():
+        raise AtriascopeError(f"The session {path} is missing. Put it back, add it from its new place, or remove it.")
+    with store.reading(path) as file:
+        seen: dict[Any, Any] = {}
+        automatic, edits, results = (
+            hdf5.read_tree(hdf5.child(file, name), "", seen) for name in ("automatic", "edits", "results")
+        )
+        document = store.Document(
+            Recording.from_array(np.empty((0, 0)), 1, (), hdf5.read_attributes(hdf5.child(file, "recording"))["name"]),
+            from_tree(Analysis, automatic),
+            edits=tuple(map(store.edit_from_tree, edits)),
+            position=hdf5.read_attributes(file)["position"],
+            results=results,
+        )
+        return case_of(Session(document))
+
+
+def _settings(analysis: Analysis) -> dict[str, Any]:
+    used = analysis.preparation
+    return dict(vars(analysis.settings)) | {
+        "analysis_leads": used.analysis_leads,
+        "derive": used.transform and used.transform.name,
+        "version": analysis.version,
+    }
