@@ -46,6 +46,10 @@ class MarkPair(Overlay):
         self.positions = (first, second)
         self.update()
 
+    def let_go(self) -> None:
+        """End a drag without placing anything, and without a signal."""
+        self._grip = None
+
     def with_one_at(self, which: int, x: float) -> tuple[float, float]:
         """The positions, with one line as near to `x` as it may go."""
         (first, second), (low, high) = self.positions, self.limits
@@ -107,9 +111,9 @@ class MarkPair(Overlay):
         if event.isFinish():
             self._grip = None
             self.update()
-            self.held.emit(False)
             if positions != self._before:
                 self.placed.emit(*positions)
+            self.held.emit(False)
 
     def _grip_at(self, pixel: float) -> int | None:
         left, right = (self.x_pixel(x) for x in self.positions)

@@ -26,12 +26,20 @@ class Overlay(pg.GraphicsWidget):
     def __init__(self, plot: Plot, z: float = 10) -> None:
         super().__init__(plot.view)
         self.view = plot.view
+        self._size = (0.0, 0.0)
         self._font = small_font(plot.font())
         self.metrics = QFontMetricsF(self._font)
         self.setZValue(z)
         self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
         self.view.geometryChanged.connect(self._follow)
         self._follow()
+
+    def width(self) -> float:
+        # pyqtgraph asks Qt each time, which shows in a frame with a hundred labels.
+        return self._size[0]
+
+    def height(self) -> float:
+        return self._size[1]
 
     def draw(self, painter: QPainter) -> None:
         raise NotImplementedError
@@ -43,11 +51,11 @@ class Overlay(pg.GraphicsWidget):
 
     def x_pixel(self, x: Any) -> Any:
         left, right = self.view.state["viewRange"][0]
-        return (x - left) * (self.width() / (right - left))
+        return (x - left) * (self._size[0] / (right - left))
 
     def y_pixel(self, y: Any) -> Any:
         bottom, top = self.view.state["viewRange"][1]
-        return (top - y) * (self.height() / (top - bottom))
+        return (top - y) * (self._size[1] / (top - bottom))
 
     def data_at(self, pixel: QPointF) -> tuple[float, float]:
         (left, right), (bottom, top) = self.view.state["viewRange"]
@@ -71,3 +79,4 @@ class Overlay(pg.GraphicsWidget):
 
     def _follow(self) -> None:
         self.setGeometry(self.view.rect())
+        self._size = self.geometry().width(), self.geometry().height()

@@ -70,21 +70,21 @@ class SignalCache:
         if stop - start > DETAIL_TILES * TILE and self._outline is not None:
             # Pairs of low and high are like samples, two to a block.
             size, whole = BLOCK // 2, self._outline
-            first, last = _aligned(start // size, stop // size, columns)
+            first, last, step = _aligned(start // size, stop // size, columns)
             uv = whole[rows, first:last]
         elif 0 < stop - start <= DETAIL_TILES * TILE:
-            size, (first, last) = 1, _aligned(start, stop, columns)
+            size, (first, last, step) = 1, _aligned(start, stop, columns)
             uv = np.full((len(rows), last - first), np.nan, np.float32)
             for number in self._tiles.keys() & range(first // TILE, -(-last // TILE)):
                 begin, end, origin = max(first, number * TILE), min(last, (number + 1) * TILE), number * TILE
                 uv[:, begin - first : end - first] = self._tiles[number][rows, begin - origin : end - origin]
         else:
             return np.empty(0), np.empty((len(rows), 0))
-        indices, uv = min_max(uv, (last - first) // max((stop - start) // size // columns, 1))
+        indices, uv = min_max(uv, (last - first) // step)
         return (first + indices) * (size / self.signal.fs), uv
 
 
-def _aligned(start: int, stop: int, columns: int) -> tuple[int, int]:
+def _aligned(start: int, stop: int, columns: int) -> tuple[int, int, int]:
     """Columns that hold the same samples wherever the view begins do not shimmer while it scrolls."""
-    step = max((stop - start) // columns, 1)
-    return start // step * step, -(-stop // step) * step
+    step = max(-((start - stop) // columns), 1)
+    return start // step * step, -(-stop // step) * step, step

@@ -21,9 +21,10 @@ from atriascope_app.widgets import theme
 
 SHORTEST_S = 0.3
 FIRST_SPAN_S = 8.0
-GUTTER = 58
+GUTTER = 62
 """The width of the left axis in pixels: the same in all plots over time, so that they line up."""
 _SMOOTH_POINTS = 9000
+_FEW_LEADS = 6
 
 
 class TimePlot(Plot):
@@ -35,6 +36,8 @@ class TimePlot(Plot):
         self._clock = False
         self.plotItem.getAxis("left").setWidth(GUTTER)
         self.view.disableAutoRange()
+        # pyqtgraph leaves this until it paints, and then has to paint a second time.
+        self.view.sigXRangeChanged.connect(self._apply_range)
 
     @property
     def range_s(self) -> tuple[float, float]:
@@ -66,6 +69,9 @@ class TimePlot(Plot):
         start_s, end_s = self.range_s
         self.centre_on((start_s + end_s) / 2 + views * (end_s - start_s))
 
+    def _apply_range(self) -> None:
+        self.view.updateMatrix()
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = event.angleDelta()
         if event.modifiers() & Qt.KeyboardModifier.ShiftModifier or abs(turn.x()) > abs(turn.y()):
@@ -78,7 +84,7 @@ class TimePlot(Plot):
             axis = self.time_axis.geometry()
             painter.setFont(small_font(self.font()))
             painter.setPen(theme.colour("muted"))
-            unit = "clock" if self._clock else "h:min:s" if self.range_s[1] >= 3600 else "min:s"
+            unit = "clock" if self._clock else "h:m:s" if self.range_s[1] >= 3600 else "min:s"
             painter.drawText(QRectF(0, axis.top() + 3, GUTTER - 12, axis.height()), Qt.AlignmentFlag.AlignLeft, unit)
         super().drawForeground(painter, rect)
 
@@ -103,7 +109,7 @@ class SignalStrip(TimePlot):
         self.lanes = Lanes.stacked(np.empty(0), np.empty(0))
         self.gain = 1.0
         self.trace = self.curve("text")
-        self.scale_bar = ScaleBar(self, right=True)
+        self.scale_bar = ScaleBar(self)
         self.calipers = Calipers(self)
         self.view.sigXRangeChanged.connect(self._moved)
         self.view.sigResized.connect(self._arrange)
@@ -159,7 +165,9 @@ class SignalStrip(TimePlot):
         start, stop = (
             int(time_s * cache.signal.fs) + beyond for time_s, beyond in zip(self.range_s, (-1, 3), strict=True)
         )
-        times_s, uv = cache.points(start, stop, cache.signal.rows(self.leads), int(self.view.width()))
+        # Many leads leave each so few pixels of height that two of width can share a column.
+        columns = int(self.view.width()) // (2 if len(self.leads) > _FEW_LEADS else 1)
+        times_s, uv = cache.points(start, stop, cache.signal.rows(self.leads), columns)
         self.trace.setData(*one_path(times_s, uv + self.lanes.zero[:, None]), antialias=uv.size <= _SMOOTH_POINTS)
         if not (self._failed or (self._job and self._job.running)) and (numbers := cache.missing(start, stop)):
             self._job = self._run(

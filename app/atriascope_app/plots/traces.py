@@ -2,17 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from atriascope.arrays import Floats
+from atriascope.arrays import Bools, Floats
 from atriascope_app.plots.decimate import one_path
-from atriascope_app.plots.overlay import Overlay
+from atriascope_app.plots.overlay import small_font
 from atriascope_app.plots.plot import Plot
 from atriascope_app.widgets import theme
 
+SCALE_BAR_PIXELS = 22
 _LEAST_UV = 20.0
 _LEAST_SHARE = 0.3
 """A flat lead still gets this share of the tallest one's room, so that its name does not touch the next."""
@@ -40,6 +43,11 @@ class Lanes:
     def extent(self) -> tuple[float, float]:
         return (float(self.bottom.min()), float(self.top.max())) if len(self.zero) else (0.0, 1.0)
 
+    def loosened(self, share: float) -> "Lanes":
+        """Let each trace reach into its neighbours' lanes, by this share of the mean lane."""
+        reach = share * float(np.mean(self.top - self.bottom))
+        return Lanes(self.zero, self.bottom - reach, self.top + reach)
+
     def take(self, rows: list[int] | slice) -> "Lanes":
         """Some of the lanes. Naming one twice overlays two leads in it."""
         return Lanes(self.zero[rows], self.bottom[rows], self.top[rows])
@@ -56,6 +64,14 @@ class Lanes:
         y[out & level[0] & level[1]] = np.nan
         return one_path(x, y.reshape(-1, len(x)))
 
+    def strays(self, x: Floats, uv: Floats, least: float) -> Bools:
+        """Where a trace is back in its lane for less than `least` of x. Such scraps of a QRS only confuse."""
+        y = uv + self.zero[:, None]
+        out = (y >= self.top[:, None]) | (y <= self.bottom[:, None])
+        left = np.maximum.accumulate(np.where(out, x, -np.inf), axis=-1)
+        leaves = np.minimum.accumulate(np.where(out, x, np.inf)[..., ::-1], axis=-1)[..., ::-1]
+        return leaves[..., np.r_[1 : len(x), -1]] - left[..., np.r_[0, : len(x) - 1]] < least
+
     def outline(self, x: Floats, low_uv: Floats, high_uv: Floats) -> tuple[Floats, Floats, Floats]:
         """The arguments of `Band.set_band` for a band in each lane. Between lanes the band has no width."""
         low, high = self.placed(np.nan_to_num(low_uv)), self.placed(np.nan_to_num(high_uv))
@@ -63,26 +79,39 @@ class Lanes:
         return np.tile(x, len(low)), low.ravel(), high.ravel()
 
 
-class ScaleBar(Overlay):
-    """A round number of µV, in the lower left corner (or the right) of a plot whose y axis is in µV."""
+class ScaleBar(pg.GraphicsWidget):
+    """A round number of µV, in the right margin of a plot whose y axis is in µV."""
 
-    def __init__(self, plot: Plot, right: bool = False) -> None:
-        super().__init__(plot, z=5)
-        self._right = right
+    def __init__(self, plot: Plot) -> None:
+        super().__init__()
+        self._data, self._font = plot.view, small_font(plot.font())
+        self.setFixedWidth(SCALE_BAR_PIXELS)
+        plot.plotItem.layout.addItem(self, 2, 3)
+        plot.view.sigYRangeChanged.connect(self._rescale)
 
     @property
     def size_uv(self) -> float:
-        most = min(60.0, 0.5 * self.height()) / (self.y_pixel(0.0) - self.y_pixel(1.0))
+        most = min(90.0, 0.8 * self.height()) / self._pixels_per_uv()
         power = 10.0 ** math.floor(math.log10(most))
         return next(step * power for step in (5, 2, 1) if step * power <= most * 1.001)
 
-    def draw(self, painter: QPainter) -> None:
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        if self.height() < 1:
+            return
         size_uv = self.size_uv
-        length = round(self.y_pixel(0.0) - self.y_pixel(size_uv))
+        length = round(size_uv * self._pixels_per_uv())
         text = f"{size_uv / 1000:g} mV" if size_uv >= 1000 else f"{size_uv:g} µV"
-        x, top = round(self.width() - 4 if self._right else 8), round(self.height() - length - 5)
-        box = self.text_box(text, x + 2 * (not self._right), top + (length - self.metrics.height()) / 2, self._right)
-        painter.fillRect(box, theme.colour("surface", 0.85))
-        painter.fillRect(QRectF(x, top, 2, length), theme.colour("muted"))
+        painter.translate(0, round(self.height()))
+        painter.rotate(-90)
+        painter.fillRect(QRectF(0, 5, length, 2), theme.colour("muted"))
+        painter.setFont(self._font)
         painter.setPen(theme.colour("muted"))
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        room = max(length, painter.fontMetrics().horizontalAdvance(text) + 1)
+        painter.drawText(QRectF(0, 7, room, self.width() - 7), Qt.AlignmentFlag.AlignCenter, text)
+
+    def _pixels_per_uv(self) -> float:
+        bottom, top = self._data.state["viewRange"][1]
+        return self.height() / (top - bottom)
+
+    def _rescale(self) -> None:
+        self.update()

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QGraphicsItem
 from atriascope.arrays import Floats
 from atriascope.pipeline.result import QrsGroup
 from atriascope.pwave.morphology import Morphology
+from atriascope.pwave.wave import LEVEL_MS
 from atriascope.recording.names import ORTHOGONAL_LEADS
 from atriascope_app.plots.decimate import one_path
 from atriascope_app.plots.items import Curve
@@ -23,7 +24,9 @@ from atriascope_app.workspaces.pwaves.groups import Group, Groups, counted, leve
 
 NOISE_BAND = 2
 """The band reaches this many standard errors to either side."""
-_BEFORE_MS, _AFTER_MS = 30, 45
+_MARGIN_MS = 20
+_QRS_SCRAP_MS = 80
+_ROOMY_LANES = 6
 _HEADROOM_PIXELS = 18
 _LABELLED_LANE_PIXELS = 34
 
@@ -63,7 +66,8 @@ class _Notes(Overlay):
             if not self.named or not 0 <= centre.x() <= self.width():
                 continue
             for lower in (below, not below):
-                box = self.text_box(name, centre.x(), centre.y() + (3 if lower else -self.metrics.height() - 4))
+                top = centre.y() + (1 if lower else -self.metrics.height() - 4)
+                box = self.text_box(name, centre.x(), top, anchor=0 if lower else 0.5)
                 if not any(box.adjusted(3, 2, -3, -2).intersects(other) for other in taken):
                     taken.append(box)
                     painter.setPen(theme.colour("muted"))
@@ -84,17 +88,20 @@ class AverageView(Plot):
         self._shown: tuple[Groups, Group, Look] | None = None
         self._drawn: object = None
         self._framed: object = None
+        self._beats: dict[Curve, Floats | None] = {}
         self._levels = self.curve("outline")
         self.members = self.curve("muted", alpha=0.22)
         self.noise = self.band(alpha=0.22)
         self.chosen_beats = self.curve("text", alpha=0.8)
         self.traces: list[Curve] = []
-        self.magnitude = self.curve("text", 1.5)
+        # It is redrawn all through a drag, and a wider pen takes ten times as long.
+        self.magnitude = self.curve("text")
         self._notes = _Notes(self)
         self.scale_bar = ScaleBar(self)
         self.marks = MarkPair(self, ("Onset", "End"))
         self.marks.active = 0
         self.marks.held.connect(self._hold)
+
         self.marks.placed.connect(self.placed)
         self.clicked.connect(self._place_nearer)
         self.view.sigResized.connect(self._fit_height)
@@ -104,14 +111,11 @@ class AverageView(Plot):
         """The morphology points on show, and their times."""
         return {name: time_ms for name, time_ms, _, _ in self._notes.points}
 
-    def show_nothing(self, reason: str) -> None:
-        self._shown = self._drawn = None
-        self.set_title("")
-        self.set_legend([])
-        self.set_message(reason)
-        self.marks.hide()
-
     def show_group(self, groups: Groups, group: Group, look: Look) -> None:
+        if self.marks.dragging and (self._shown is None or self._shown[1] is not group):
+            # A key has changed the group under the mouse, and the drag must not end on the new one.
+            self.marks.let_go()
+            self._hold(False)
         self._shown = groups, group, look
         average, marks = group.average, group.marks
         size = groups.size(group)
@@ -132,8 +136,7 @@ class AverageView(Plot):
             "faint" if not marks.present else "warning" if marks.doubts else "muted" if needs_review(marks) else "good"
         )
         self.marks.show()
-        if not self.marks.dragging:
-            self.marks.set_positions(marks.onset_ms, marks.end_ms)
+        self.marks.set_positions(*(self.marks.positions if self.marks.dragging else (marks.onset_ms, marks.end_ms)))
         self._notes.qrs_ms = groups.analysis.qrs_onset_on_p_axis_ms(group.id) if groups.wave == "P" else None
 
     def follow(self, onset_ms: float, shape: Morphology | None) -> None:
@@ -142,17 +145,22 @@ class AverageView(Plot):
             return
         _, group, look = self._shown
         average, lanes = group.average, self._lanes
-        level = average.span(onset_ms - 4, onset_ms)
+        level = average.span(onset_ms - LEVEL_MS + 1, onset_ms)
         zeros = dict(zip(look.leads, lanes.zero + self._uv[:, level].mean(axis=1), strict=True))
         if self._magnitude_leads:
             zeros["SM"] = self._magnitude_lane.zero[0]
-            magnitude = np.linalg.norm(levelled(average, self._magnitude_leads, onset_ms), axis=0)
-            self.magnitude.setData(*self._magnitude_lane.path(self._times_ms, magnitude[None]))
+            start_ms, end_ms = self.view.state["viewRange"][0]
+            # A drag cannot scroll, so what is out of sight need not follow it.
+            seen = average.span(start_ms - _MARGIN_MS, end_ms + _QRS_SCRAP_MS) if self.marks.dragging else slice(None)
+            uv, times_ms = levelled(average, self._magnitude_leads, onset_ms)[:, seen], self._times_ms[seen]
+            magnitude = np.linalg.norm(uv, axis=0, keepdims=True)
+            magnitude[self._magnitude_lane.strays(times_ms, magnitude, _QRS_SCRAP_MS)] = np.nan
+            self.magnitude.setData(*self._magnitude_lane.path(times_ms, magnitude))
         lines = [zero for lead, zero in zeros.items() if lead == "SM" or not look.overlaid]
         lines += lanes.zero[:1].tolist() * look.overlaid
         self._levels.setData(*one_path(self._times_ms[[0, -1]], np.repeat([lines], 2, axis=0).T), antialias=False)
         self._notes.points = [
-            (name, onset_ms + point.location_ms, zeros[lead] + point.amplitude_uv, name in ("Zmin", "Zzero"))
+            (name, onset_ms + point.location_ms, zeros[lead] + point.amplitude_uv, name == "Zzero")
             for name, lead, point in (shape.landmarks() if shape and look.points else ())
             if lead in zeros
         ]
@@ -160,12 +168,17 @@ class AverageView(Plot):
 
     def show_beats(self, curve: Curve, beats_uv: Floats | None) -> None:
         """Draw (beats, shown leads, samples) in `members` or `chosen_beats`, each at the level of the average."""
+        if curve in self._beats and self._beats[curve] is beats_uv:
+            return
+        self._beats[curve] = beats_uv
+        curve.setVisible(beats_uv is not None)
         if beats_uv is None or self._shown is None:
             curve.setData([], [])
             return
         groups, group, _ = self._shown
         wave = group.average.span(*groups.wave_ms(group))
         uv = beats_uv - (beats_uv - self._uv)[..., wave].mean(axis=2, keepdims=True)
+        uv[:, self._strays] = np.nan
         curve.setData(*self._lanes.path(self._times_ms, uv))
 
     def amplify(self, factor: float) -> None:
@@ -176,7 +189,8 @@ class AverageView(Plot):
 
     def _draw(self, groups: Groups, group: Group, look: Look) -> None:
         average, analysed = group.average, groups.analysis.preparation.analysis_leads
-        zero_ms, wave = group.proposal.onset_ms, average.span(*groups.wave_ms(group))
+        found, zero_ms = group.proposal, group.proposal.onset_ms
+        wave = average.span(*((zero_ms - _MARGIN_MS, found.end_ms) if found.present else groups.wave_ms(group)))
         self._times_ms, self._uv = average.times_ms, levelled(average, look.leads, zero_ms)
         orthogonal = set(ORTHOGONAL_LEADS) <= set(average.leads)
         self._magnitude_leads = ORTHOGONAL_LEADS if orthogonal else analysed if len(analysed) > 1 else ()
@@ -193,10 +207,15 @@ class AverageView(Plot):
             )
         else:
             self.magnitude.setData([], [])
-        every = Lanes.stacked(low / self.gain, high / self.gain, margin=0.12)
-        self._every, self._lanes, self._magnitude_lane = every, every.take(rows), every.take(slice(-1, None))
+        margin = 0.15 if len(names) <= _ROOMY_LANES else 0.0
+        self._every = every = Lanes.stacked(low / self.gain, high / self.gain, margin)
+        loose = every.loosened(0.3 - margin)
+        self._lanes, self._magnitude_lane = loose.take(rows), loose.take(slice(-1, None))
         self.set_ticks("left", list(zip(every.zero.tolist(), names, strict=True)))
 
+        self._strays = self._lanes.strays(self._times_ms, self._uv, _QRS_SCRAP_MS)
+        self._beats.clear()
+        shown_uv = np.where(self._strays, np.nan, self._uv)
         colours: list[Colour] = list(range(len(rows))) if look.overlaid else [group.colour]
         while len(self.traces) < len(colours):
             self.traces.append(self.curve(width=1.6))
@@ -205,8 +224,8 @@ class AverageView(Plot):
             if place < len(colours):
                 part = slice(place, place + 1) if look.overlaid else slice(None)
                 curve.set_colour(colours[place])
-                curve.setData(*self._lanes.take(part).path(self._times_ms, self._uv[part]), antialias=True)
-        noise_uv = NOISE_BAND * average.noise_uv[average.rows(look.leads)]
+                curve.setData(*self._lanes.take(part).path(self._times_ms, shown_uv[part]), antialias=True)
+        noise_uv = NOISE_BAND * average.noise_uv[average.rows(look.leads)] * ~self._strays
         self.noise.setVisible(look.noise and not look.overlaid)
         self.noise.set_colour(group.colour)
         self.noise.set_band(*self._lanes.outline(self._times_ms, self._uv - noise_uv, self._uv + noise_uv))
@@ -220,7 +239,7 @@ class AverageView(Plot):
         if groups.wave == "P" and end_ms > -150:
             end_ms = max(end_ms, 0)
         self.view.setLimits(xMin=self._times_ms[0], xMax=self._times_ms[-1], minXRange=40)
-        self.view.setXRange(start_ms - _BEFORE_MS, end_ms + _AFTER_MS, padding=0)
+        self.view.setXRange(start_ms - _MARGIN_MS, end_ms + _MARGIN_MS, padding=0)
 
     def _fit_height(self) -> None:
         if self._drawn is not None:
@@ -232,6 +251,7 @@ class AverageView(Plot):
     def _hold(self, held: bool) -> None:
         # Only for the drag: an exported picture must get the curves, not their pixels.
         modes = QGraphicsItem.CacheMode
+        self.view.setMouseEnabled(x=not held)
         for item in (self.members, self.chosen_beats, self.noise, *self.traces):
             item.setCacheMode(modes.DeviceCoordinateCache if held else modes.NoCache)
 

@@ -11,6 +11,7 @@ from atriascope.pipeline.result import BEAT_CODES
 from atriascope.session.session import Session
 from atriascope_app.plots.strip import FIRST_SPAN_S, SignalStrip
 from atriascope_app.plots.time_axis import format_time
+from atriascope_app.plots.traces import SCALE_BAR_PIXELS
 from atriascope_app.widgets.parts import Card, ShortLabel, tooltip
 from atriascope_app.workspaces.pwaves.beat_labels import LABEL_PIXELS, BeatLabels
 from atriascope_app.workspaces.pwaves.groups import counted, levelled
@@ -23,6 +24,7 @@ _HINT = "Click a beat or a run. Drag to scroll, turn the wheel to zoom."
 _LONGEST_REVEAL_S = 30
 """Going to a beat zooms in if the strip shows more than this."""
 _BEAT_MS = (-300, 450)
+_LANE_PIXELS = 28
 
 
 class BeatPanel(Card):
@@ -38,10 +40,12 @@ class BeatPanel(Card):
         self.leads = LeadPicker("One lead", "The leads of the signal strip")
         self.header.addWidget(self.caption, 1)
         self.header.addWidget(self.leads)
+        self.header.setSpacing(6)
         self.body.setSpacing(0)
         self.body.setContentsMargins(10, 6, 10, 4)
         self.body.setStretchFactor(self.strip, 1)
-        self.timeline.setFixedHeight(3 * self.fontMetrics().height() + 28)
+        self.timeline.setFixedHeight(3 * self.fontMetrics().height() + 38)
+        self.timeline.setViewportMargins(0, 0, SCALE_BAR_PIXELS, 0)
         self.timeline.setToolTip(tooltip("Groups over time, and the heart rate. Click a run; the wheel zooms."))
 
         self.leads.edited.connect(self._show_signal)
@@ -51,7 +55,7 @@ class BeatPanel(Card):
         selection.revealed.connect(self.reveal)
 
     def sizeHint(self) -> QSize:
-        return QSize(600, 14 * self.fontMetrics().height())
+        return QSize(600, 8 * self.fontMetrics().height() + 106)
 
     def reset(self) -> None:
         self._session, self.leads.chosen, self.strip.gain = None, None, 1.0
@@ -119,6 +123,7 @@ class BeatPanel(Card):
         average = analysis.qrs_groups[0].average
         self.leads.offer(average.leads, ["II"] if "II" in average.leads else analysis.preparation.analysis_leads[:1])
         self.leads.setEnabled(session.has_signal)
+        self.strip.setMinimumHeight(50 + min(_LANE_PIXELS * len(self.leads.leads), self.window().height() // 4))
         if not session.has_signal:
             self.strip.set_signal(None)
             self.strip.set_message(NO_SIGNAL)

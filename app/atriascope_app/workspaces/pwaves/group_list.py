@@ -62,7 +62,7 @@ class _Row(QStyledItemDelegate):
         self._selection = selection
 
     def sizeHint(self, option: Any, index: Index) -> QSize:
-        return QSize(150, option.fontMetrics.height() + 46)
+        return QSize(150, option.fontMetrics.height() + 48)
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
         groups = self._selection.groups
@@ -86,7 +86,7 @@ class _Row(QStyledItemDelegate):
         painter.drawText(chip, Qt.AlignmentFlag.AlignCenter, number)
 
         first = QRectF(chip.right() + 6, area.top(), area.right() - chip.right() - 6, line)
-        second = area.adjusted(0, line + 3, 0, 0)
+        second = area.adjusted(0, line + 4, 0, 0)
         painter.setFont(small_font(option.font))
         painter.setPen(theme.colour(review_state(group.marks)[1]))
         painter.drawText(first, _RIGHT, state)

@@ -96,4 +96,4 @@ def levelled(average: Average, leads: list[str] | tuple[str, ...], zero_ms: floa
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}".replace(",", "\N{NO-BREAK SPACE}")
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,22 +5,35 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QWidget
 
 from atriascope.pwave.indices import Index
-from atriascope_app.widgets.parts import Label
+from atriascope_app.widgets.parts import Figures, Label, scrolling
 from atriascope_app.widgets.table import Cell, Table
+from atriascope_app.workspaces.pwaves.measurements import figure
 from atriascope_app.workspaces.pwaves.page import Page, stack
 
 
 class IndicesPage(Page):
     def __init__(self, indices: Callable[[], list[Index]]) -> None:
         self._indices = indices
-        self.whole = Table(["Whole wave", "Value", "Left out because"])
+        self.whole = Figures()
         self.per_lead = Table(["Lead"])
-        self.reasons = Label(role="muted", wrap=True)
-        self.centre = stack(self.whole, self.per_lead, self.reasons, stretch=(1, 1, 0))
+        self.reasons, self._lead_reasons = Label(role="muted", wrap=True), Label(role="muted", wrap=True)
+        self.centre = stack(self.per_lead, self._lead_reasons, stretch=(1, 0))
+        self.side = scrolling(stack(Label("The whole wave", "heading"), self.whole, self.reasons, spacing=10))
 
     def refresh(self) -> None:
         indices = self._indices()
-        self.whole.set_rows([(index.label, index.text, index.reason) for index in indices if not index.lead])
+        whole = [index for index in indices if not index.lead]
+        self.whole.set_figures([figure(index) for index in whole if index.value is not None])
+        missing: dict[str, list[str]] = {}
+        for index in whole:
+            if index.value is None:
+                missing.setdefault(index.reason, []).append(index.label)
+        self.reasons.setText(
+            "\n\n".join(
+                why if len(names) == len(whole) else f"{why} Left out: {'; '.join(names)}."
+                for why, names in missing.items()
+            )
+        )
         leads: dict[str, list[Index]] = {}
         left_out: dict[str, dict[str, None]] = {}
         for index in indices:
@@ -31,8 +44,8 @@ class IndicesPage(Page):
         header = ["Lead", *(index.label.replace(" amplitude", "") for index in next(iter(leads.values()), []))]
         rows = [[lead, *(Cell(index.text, index.value) for index in own)] for lead, own in leads.items()]
         self.per_lead.set_rows(rows, header=header)
-        self.reasons.setText(" ".join(f"{', '.join(named)}: {reason}" for reason, named in left_out.items()))
-        self.reasons.setVisible(bool(left_out))
+        self._lead_reasons.setText(" ".join(f"{', '.join(named)}: {reason}" for reason, named in left_out.items()))
+        self._lead_reasons.setVisible(bool(left_out))
 
     def views(self) -> dict[str, QWidget]:
-        return {"Indices": self.centre}
+        return {"Indices of each lead": self.centre}

@@ -10,10 +10,21 @@ from atriascope.pwave.morphology import Morphology
 from atriascope.recording.names import ORTHOGONAL_LEADS
 from atriascope_app.widgets import theme
 from atriascope_app.widgets.parts import Figures, Label, tooltip
+from atriascope_app.workspaces.pwaves.loops import Loops
 from atriascope_app.workspaces.pwaves.verdict import Verdict
 
 _LANDMARKS = ("Xmax", "Ymax", "Zmin", "Zzero", "Zmax", "Peak 1", "Peak 2", "Nadir")
+_LISTED_LEADS = 3
+"""Without X, Y and Z, the amplitudes in this many leads stand in for the morphology."""
 _MAIN_INDICES = ("orthogonal_type", "axis_deg", "interatrial_block", "terminal_force_v1_uv_ms")
+
+
+def figure(index: Index) -> tuple[str, str, str, str]:
+    """An index as a line of `Figures`. A long list of leads would widen the panel, and goes in the tooltip."""
+    text = index.text.removesuffix(index.unit).strip()
+    if text.count(",") > 1:
+        return index.label, f"{text.count(',') + 1} leads", "", text
+    return index.label.replace(" in V1", " V1"), text, index.unit, index.reason
 
 
 class _Landmarks(QWidget):
@@ -61,11 +72,12 @@ class Measurements(QWidget):
         self.verdict = Verdict(("P duration", "PQ"), buttons)
         self.figures = Figures()
         self.landmarks = _Landmarks()
+        self.loops = Loops()
         self._no_landmarks = Label("Morphology points and most indices need X, Y, Z or the 12 leads.", "muted", True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(14)
-        for widget in (self.verdict, self.figures, self.landmarks, self._no_landmarks):
+        for widget in (self.verdict, self.figures, self.landmarks, self.loops, self._no_landmarks):
             layout.addWidget(widget)
         layout.addStretch()
 
@@ -74,18 +86,23 @@ class Measurements(QWidget):
         self.verdict.show_state(group and group.marks)
         orthogonal = group is not None and not set(ORTHOGONAL_LEADS).isdisjoint(group.average.leads)
         self.landmarks.setVisible(orthogonal)
+        self.loops.setVisible(group is not None and set(ORTHOGONAL_LEADS) <= set(group.average.leads))
         self._no_landmarks.setVisible(group is not None and not orthogonal)
         if group is None:
             self.verdict.show_values(None, None)
             self.figures.set_figures([])
             return
+        self.loops.colour = group.colour
         by_key = {index.key: index for index in indices}
         main = [by_key[key] for key in _MAIN_INDICES if orthogonal or by_key[key].value is not None]
+        leads = () if orthogonal else analysis.preparation.analysis_leads[:_LISTED_LEADS]
+        heights = [i for i in indices if i.lead in leads and i.key.startswith(("positive_", "negative_"))]
         rr_ms = analysis.rr_ms[analysis.beats.p_group == group.id]
         rr_ms = rr_ms[rr_ms > 0]
         self.figures.set_figures(
             [
-                *((i.label, i.text.removesuffix(i.unit).strip(), i.unit, i.reason) for i in main),
+                *map(figure, main),
+                *((f"{i.label.split()[0]} in {i.lead[:8]}", *figure(i)[1:]) for i in heights),
                 ("Heart rate", round(60_000 / rr_ms.mean()) if len(rr_ms) else None, "bpm", "Of this group's beats"),
                 ("Noise", f"{analysis.noise_uv(group.id):.1f}", "µV", "The RMS noise that is left in the average"),
             ]

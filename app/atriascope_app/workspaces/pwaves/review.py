@@ -52,6 +52,7 @@ class ReviewWorkspace(Workspace):
         self.leads.edited.connect(self._redraw_all)
         self.average.placed.connect(self._place)
         self.average.marks.moved.connect(self.measure)
+        self.average.marks.held.connect(self._end_drag)
         self._add_review_actions()
         self._add_view_actions()
 
@@ -165,6 +166,11 @@ class ReviewWorkspace(Workspace):
         if group := self.selection.group:
             self.session.set_marks(group.id, onset_ms, end_ms)
 
+    def _end_drag(self, held: bool) -> None:
+        """A drag that came back to where it began makes no edit, yet has left its numbers on show."""
+        if not held:
+            self.redraw()
+
     def _nudge(self, step_ms: int) -> None:
         marks = self.average.marks
         which = marks.active or 0
@@ -199,7 +205,7 @@ class ReviewWorkspace(Workspace):
             "Drop the changes to this group's marks",
             lambda: self.session.reset_marks(selection.ids[0]),
         )
-        self.last_review_action = self.menu.addSeparator()
+        self.add_separator()
         marks = self.menu.addMenu("Move a mark")
         self._for_group += [
             add("Previous group", "Up", "Show the group above", lambda: selection.step_group(-1)),

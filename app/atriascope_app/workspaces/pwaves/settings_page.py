@@ -11,6 +11,7 @@ from atriascope.leads.catalogue import TRANSFORMS
 from atriascope.leads.transform import Transform
 from atriascope.pipeline.settings import WINDOW_REACH_MS, Settings
 from atriascope.session.session import Session
+from atriascope_app.plots.decimate import one_path
 from atriascope_app.plots.marks import MarkPair
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.traces import Lanes, ScaleBar
@@ -22,7 +23,7 @@ from atriascope_app.workspaces.pwaves.page import Page, stack
 from atriascope_app.workspaces.pwaves.selection import Selection
 
 _SHORTEST_WINDOW_MS = 40
-_QRS_SHARE = 0.3
+_QRS_SHARE = 0.4
 """The part of the QRS that the plot has room for, which leaves P and T large enough to see."""
 
 
@@ -76,42 +77,47 @@ class SettingsPage(QObject, Page):
         self._show_cycle()
 
     def _form(self) -> QWidget:
-        groups, averages, signal = Form(), Form(), Form()
-        self.automatic_window = groups.check("Find the window automatically", "Put the window around the P wave")
+        form = Form()
+        self._lines = form.lines
+        form.lines.addRow(Label("P groups", "heading"))
+        self.automatic_window = form.check("Find the window automatically", "Put the window around the P wave")
         tip = "The part of the beat that is compared, in ms from the QRS onset"
-        self.window_from = groups.number("Window from", -WINDOW_REACH_MS, WINDOW_REACH_MS, "ms", step=5, tip=tip)
-        self.window_to = groups.number("Window to", -WINDOW_REACH_MS, WINDOW_REACH_MS, "ms", step=5, tip=tip)
+        self.window_from = form.number("Window from", -WINDOW_REACH_MS, WINDOW_REACH_MS, "ms", step=5, tip=tip)
+        self.window_to = form.number("Window to", -WINDOW_REACH_MS, WINDOW_REACH_MS, "ms", step=5, tip=tip)
         self.fields: dict[str, Number | Choice | Check] = {
-            "classic": groups.choice(
+            "classic": form.choice(
                 "Criterion",
                 {"Noise-aware": False, "Classic": True},
                 "Classic: correlation above a threshold in every lead",
             ),
-            "p_difference": groups.number(
+            "p_difference": form.number(
                 "Difference", 0.05, 2, "", 2, 0.05, "Shapes closer than this share of their size are one group"
             ),
-            "p_correlation": groups.number("Correlation", 0.01, 0.99, "", 2, tip="The classic criterion's threshold"),
-            "trigger": groups.choice("Align on", {"P wave": "p", "QRS": "qrs"}, "What the beats are aligned on"),
-            "p_shift_ms": groups.number("P shift", 0, 100, "ms", tip="How far a P wave may move to fit"),
-            "fibrillation_s": groups.choice("AF beats", tip="Whether beats in atrial fibrillation get a P group"),
-            "max_beats": averages.number(
-                "Stop at", 1, 1e6, "beats", tip="Average this many beats", automatic="All beats"
-            ),
-            "noise_target_uv": averages.number(
+            "p_correlation": form.number("Correlation", 0.01, 0.99, "", 2, tip="The classic criterion's threshold"),
+            "trigger": form.choice("Align on", {"P wave": "p", "QRS": "qrs"}, "What the beats are aligned on"),
+            "p_shift_ms": form.number("P shift", 0, 100, "ms", tip="How far a P wave may move to fit"),
+            "fibrillation_s": form.choice("AF beats", tip="Whether beats in atrial fibrillation get a P group"),
+        }
+        form.lines.addRow(_heading("Averages"))
+        self.fields |= {
+            "max_beats": form.number("Stop at", 1, 1e6, "beats", tip="Average this many beats", automatic="All beats"),
+            "noise_target_uv": form.number(
                 "Noise target", 0.1, 100, "µV", 1, tip="Stop averaging once the noise is this low", automatic="None"
             ),
-            "derive": signal.choice("X, Y, Z", tip="Recorded, or derived from the 12 leads"),
-            "baseline_hz": signal.number(
+        }
+        form.lines.addRow(_heading("Signal and QRS"))
+        form.lines.addRow(Label("Analysis leads", "muted"), self.leads)
+        self.fields |= {
+            "derive": form.choice("X, Y, Z", tip="Recorded, or derived from the 12 leads"),
+            "baseline_hz": form.number(
                 "Baseline", 0, 2, "Hz", 2, 0.05, "Drift below this frequency is removed; 0 turns that off", True
             ),
-            "mains_hz": signal.choice("Mains", tip="The interference that is removed"),
-            "qrs_correlation": signal.number(
+            "mains_hz": form.choice("Mains", tip="The interference that is removed"),
+            "qrs_correlation": form.number(
                 "QRS match", 0.01, 0.99, "", 2, tip="The correlation that joins a QRS group"
             ),
-            "qrs_shift_ms": signal.number("QRS shift", 0, 100, "ms", tip="How far a QRS may move to fit"),
+            "qrs_shift_ms": form.number("QRS shift", 0, 100, "ms", tip="How far a QRS may move to fit"),
         }
-        signal.lines.insertRow(0, Label("Analysis leads", "muted"), self.leads)
-        self._lines = groups.lines
         for name, field in self.fields.items():
             field.edited.connect(lambda name=name, field=field: self._change(name, field.get()))
         self.automatic_window.edited.connect(
@@ -119,10 +125,7 @@ class SettingsPage(QObject, Page):
         )
         for which, number in enumerate((self.window_from, self.window_to)):
             number.edited.connect(lambda at=which, n=number: self._set_window(*self.window.with_one_at(at, n.get())))
-        headings = (Label(text, "heading") for text in ("P groups", "Averages", "Signal and QRS"))
-        return stack(
-            *(part for pair in zip(headings, (groups, averages, signal), strict=True) for part in pair), spacing=5
-        )
+        return stack(form)
 
     def _set_window(self, start_ms: float, end_ms: float) -> None:
         self._change("window_ms", (start_ms, end_ms))
@@ -185,6 +188,12 @@ class SettingsPage(QObject, Page):
         low = np.minimum(slow.min(axis=1), _QRS_SHARE * uv.min(axis=1))
         lanes = Lanes.stacked(low, np.maximum(slow.max(axis=1), _QRS_SHARE * uv.max(axis=1)))
         self._trace.set_colour(group.colour if group else "text")
-        self._trace.setData(*lanes.path(average.times_ms - onset_ms, uv))
+        self._trace.setData(*one_path(average.times_ms - onset_ms, uv + lanes.zero[:, None]))
         self.cycle.set_ticks("left", list(zip(lanes.zero.tolist(), leads, strict=True)))
         self.cycle.view.setYRange(*lanes.extent, padding=0.04)
+
+
+def _heading(text: str) -> Label:
+    label = Label(text, "heading")
+    label.setContentsMargins(0, 8, 0, 0)
+    return label

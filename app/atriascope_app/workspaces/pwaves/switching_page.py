@@ -18,9 +18,9 @@ from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.strip import TimePlot
 from atriascope_app.plots.time_axis import format_time
 from atriascope_app.widgets import theme
-from atriascope_app.widgets.parts import Label, columns
+from atriascope_app.widgets.parts import ShortLabel, columns
 from atriascope_app.widgets.table import Cell, Table
-from atriascope_app.workspaces.pwaves.groups import Groups
+from atriascope_app.workspaces.pwaves.groups import Groups, counted
 from atriascope_app.workspaces.pwaves.page import Page, stack
 from atriascope_app.workspaces.pwaves.selection import Selection
 from atriascope_app.workspaces.pwaves.timeline import Timeline
@@ -28,8 +28,8 @@ from atriascope_app.workspaces.pwaves.timeline import Timeline
 MOST_NAMED = 5
 """Groups beyond these share one row and one colour."""
 _MOST_LISTED = 40
-_RUN_EDGES = np.array([1, 2, 3, 5, 10, 30, 100])
-_RUN_NAMES = ("1", "2", "3+", "5+", "10+", "30+", "100+")
+_RUN_EDGES = np.array([1, 2, 3, 5, 10, 30])
+_RUN_NAMES = ("1", "2", "3–4", "5–9", "10–29", "30+")
 
 
 def group_names(count: int) -> list[str]:
@@ -79,7 +79,7 @@ class SwitchingPage(Page):
         self.run_lengths.set_ticks("bottom", list(enumerate(_RUN_NAMES)))
         self.matrix = HeatMap("Transitions (%)", "Next beat", "This beat")
         self.changes = Table(["Time", "From", "To"])
-        self._heading = Label(role="heading")
+        self._heading = ShortLabel(role="heading")
         self.centre = stack(self.pq, columns(self.table, self.run_lengths, stretch=(3, 2)), stretch=(1, 1))
         self.side = stack(self.matrix, self._heading, self.changes, stretch=(1, 0, 1))
 
@@ -155,7 +155,7 @@ class SwitchingPage(Page):
             [(Cell(format_time(groups.r_s[c.beat], start), c.beat), c.before, c.after) for c in self._changes],
             [groups.colours[change.after] for change in self._changes],
         )
-        self._heading.setText(f"Changes of dominant shape: {len(self._changes) or 'none'}")
+        self._heading.setText(f"Dominant shape: {counted(len(self._changes), 'change')}")
 
     def _run_classes(self) -> np.ndarray:
         return np.searchsorted(_RUN_EDGES, self._runs.length, "right") - 1

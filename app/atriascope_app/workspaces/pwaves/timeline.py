@@ -6,12 +6,12 @@ from PySide6.QtGui import QImage, QPainter
 
 from atriascope.arrays import Ints
 from atriascope.pwave import switching
-from atriascope_app.plots.overlay import Overlay
+from atriascope_app.plots.overlay import Overlay, small_font
 from atriascope_app.plots.strip import TimePlot
 from atriascope_app.widgets import theme
 from atriascope_app.workspaces.pwaves.selection import Selection
 
-_BAND_PIXELS, _MARKER_PIXELS = 14, 3
+_BAND_PIXELS, _MARKER_PIXELS = 13, 3
 _BEAT_REACH_S = 1.5
 """A beat colours the time up to halfway to its neighbours, but no further than this, so that gaps stay empty."""
 _LONGEST_RR_S = 5
@@ -98,6 +98,7 @@ class Timeline(TimePlot):
         self.heart_rate = self.curve("muted")
         self._band = _Band(self, selection)
         self.changes = _Changes(self, z=5)
+        self.plotItem.getAxis("left").setTickFont(small_font(self.font()))
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.clicked.connect(self._select_run)
         self.view.sigXRangeChanged.connect(self._draw_rate)
@@ -116,8 +117,9 @@ class Timeline(TimePlot):
 
     def show_window(self, start_s: float, end_s: float) -> None:
         """Frame the stretch that the signal strip shows."""
-        self._band.window_s = start_s, end_s
-        self._band.update()
+        before, self._band.window_s = self._band.window_s, (start_s, end_s)
+        if before is None or np.ptp(self._band.x_pixel(np.array([before, (start_s, end_s)])).round(), axis=0).any():
+            self._band.update()
 
     def _fit_height(self) -> None:
         low, high = self._bpm_range

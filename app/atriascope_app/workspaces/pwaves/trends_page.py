@@ -1,16 +1,19 @@
 """The share of each P shape, P duration, PQ and heart rate through the day."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from atriascope.arrays import Floats
 from atriascope.pwave.trends import BIN_WIDTHS_S, MOST_BINS, bin_width_s, trends
 from atriascope.recording.recording import Recording
 from atriascope_app.plots.strip import TimePlot
+from atriascope_app.plots.time_axis import format_time
 from atriascope_app.widgets.form import Choice
-from atriascope_app.widgets.parts import tooltip
+from atriascope_app.widgets.parts import Label, tooltip
+from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.widgets.theme import Colour
 from atriascope_app.workspaces.pwaves.page import Page, stack
 from atriascope_app.workspaces.pwaves.selection import Selection
@@ -29,11 +32,16 @@ class TrendsPage(Page):
         self.interval = Choice()
         self.interval.setToolTip(tooltip("The length of time that each mean covers"))
         self.interval.edited.connect(self.refresh)
+        self.table = Table(["From", "P", "PQ", "HR"])
+        self.table.setToolTip(tooltip("P duration and PQ in ms, heart rate in bpm. Click a row to go there."))
+        self.table.row_selected.connect(lambda row: self._go_to(self._centres_s[row]))
+        note = Label("Each beat counts with its group's marks, so P duration follows the mix of shapes.", "muted", True)
+        self.side = stack(self.interval, self.table, note, stretch=(0, 1, 0))
         self.centre = stack(*self._plots, stretch=(5, 3, 3, 4), spacing=0)
         for plot in self._plots:
             plot.plotItem.showAxis("bottom", plot is self._plots[-1])
-            plot.sizeHint = plot.minimumSize
-            plot.clicked.connect(lambda time_s, _: selection.select_beats([selection.groups.nearest_beat(time_s)]))
+            plot.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+            plot.clicked.connect(lambda time_s, _: self._go_to(time_s))
             follow_timeline(plot, timeline)
 
     def views(self) -> dict[str, QWidget]:
@@ -76,6 +84,19 @@ class TrendsPage(Page):
         for plot, curve, values in zip(self._plots[1:], self._curves, courses, strict=True):
             curve.setData(times_s, np.repeat(values, 2))
             plot.view.setYRange(*_limits(values), padding=0.1)
+        self._centres_s, starts_s = found.centres_s, found.edges_s[:-1].clip(0).tolist()
+        self.table.set_rows(
+            [
+                (
+                    Cell(format_time(start_s, recording.start_time), start_s),
+                    *(None if math.isnan(v) else round(v) for v in row),
+                )
+                for start_s, row in zip(starts_s, np.transpose(courses).tolist(), strict=True)
+            ]
+        )
+
+    def _go_to(self, time_s: float) -> None:
+        self._selection.select_beats([self._selection.groups.nearest_beat(time_s)])
 
 
 def _worded(width_s: float) -> str:

@@ -109,7 +109,7 @@ class PWavesWorkspace(ReviewWorkspace):
         self._measure(onset_ms, end_ms, True)
 
     def accept_and_go_on(self) -> None:
-        if self.page == "Settings":
+        if self.page == "Settings" and self.settings.changed:
             self._regroup()
         elif self.page == "Average":
             super().accept_and_go_on()
@@ -124,6 +124,8 @@ class PWavesWorkspace(ReviewWorkspace):
         values = (end_ms - onset_ms, self.session.analysis.pq_ms(group.id, onset_ms)) if present else (None, None)
         self.measurements.verdict.show_values(*values)
         self.measurements.landmarks.show_shape(shape)
+        if not self.average.marks.dragging:
+            self.measurements.loops.show_shape(shape)
         if self.page == "Average":
             self.average.follow(onset_ms, shape)
 
@@ -160,7 +162,6 @@ class PWavesWorkspace(ReviewWorkspace):
             button(self.overlay, text="Overlay"): ("Average",),
             button(self.members, text="Beats"): ("Average",),
             self.leads: ("Average", "Compare"),
-            self.trends.interval: ("Trends",),
         }
         centre = Card(self._centre)
         centre.body.setContentsMargins(10, 6, 10, 4)

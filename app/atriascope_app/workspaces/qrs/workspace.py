@@ -41,7 +41,7 @@ class QrsWorkspace(ReviewWorkspace):
         self._labelled = Label(role="muted", wrap=True)
         self.figures = Figures()
         side = SidePanel()
-        beat_type = stack(Label("Beat type", "heading"), self.code, self.feeds, self._labelled)
+        beat_type = stack(Label("Beat type", "heading"), self.code, self.feeds, self._labelled, stretch=(0, 0, 0, 0))
         side.addWidget(scrolling(stack(self.verdict, beat_type, self.figures, spacing=16)))
         centre = Card(self.average, title="Average")
         centre.body.setContentsMargins(10, 6, 10, 4)
