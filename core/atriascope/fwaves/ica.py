@@ -1,4 +1,4 @@
-"""Atrial activity by independent component analysis (Rieta 2004), with FastICA (Hyvärinen 1999).
+"""Atrial activity by independent component analysis (Rieta 2004), with FastICA.
 
 Ventricular sources are spiky and atrial ones are not, so kurtosis tells them apart. Departure: every source that is
 not spiky is mixed back into the leads, which gives each lead an atrial signal in µV and not one unscaled source.

@@ -96,7 +96,7 @@ def _excess(scores: Floats, whole: Bools) -> Floats:
     """The Wiener estimate of what (beats, axes) holds beyond unit white noise."""
     sample = scores[whole] if whole.sum() > 1 else scores
     variances, axes = np.linalg.eigh(sample.T @ sample / len(sample))
-    # The largest variance that chance gives this many beats (Marchenko and Pastur 1967).
+    # The largest variance that chance gives this many beats: the edge of the Marchenko-Pastur law.
     chance = (1 + np.sqrt(scores.shape[1] / len(sample))) ** 2
     common = np.where(variances > chance, 1 - 1 / np.maximum(variances, 1), 0)
     scores = scores @ axes
