@@ -119,6 +119,15 @@ def _default_huffman(value):
     return f"1111111110{value & 0xFF:08b}" if abs(value) < 128 else f"1111111111{value & 0xFFFF:016b}"
 
 
+def _own_table():
+    """The default table, spelled out. The first bit of a prefix is stored lowest."""
+    codes = [(_default_huffman(value), 0, value) for value in range(-8, 9)] + [("1" * 9 + "0", 8, 0), ("1" * 10, 16, 0)]
+    entries = [
+        struct.pack("<BBBhI", len(bits), len(bits) + more, 1, value, int(bits[::-1], 2)) for bits, more, value in codes
+    ]
+    return struct.pack("<HH", 1, len(entries)) + b"".join(entries)
+
+
 def scp(stored, huffman=False, differences=0, beat=None, interval_us=2000):
     """Leads I, II and V1 at 500 Hz and 2.5 µV per step. `beat` is subtracted from samples 51 to 70, counted from 1."""
 
@@ -138,7 +147,7 @@ def scp(stored, huffman=False, differences=0, beat=None, interval_us=2000):
     tags = {2: b"4711\0", 25: struct.pack("<HBB", 2021, 2, 3), 26: bytes([10, 20, 30]), 255: b""}
     bodies = {1: b"".join(struct.pack("<BH", tag, len(value)) + value for tag, value in tags.items())}
     if huffman:
-        bodies[2] = struct.pack("<H", 19999)
+        bodies[2] = _own_table() if huffman == "own table" else struct.pack("<H", 19999)
     bodies[3] = bytes([3, 4 | (beat is not None)]) + b"".join(
         struct.pack("<IIB", 1, stored.shape[1], n) for n in (1, 2, 3)
     )

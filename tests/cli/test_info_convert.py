@@ -1,11 +1,11 @@
 import json
 
-import format_samples as make
 import numpy as np
 import pytest
-from format_samples import counts, saved
 
+import format_samples as make
 from atriascope_app.cli.main import main
+from format_samples import counts, saved
 
 
 def reports(capsys, *arguments):

@@ -1,12 +1,12 @@
 import edfio
 import numpy as np
 import pytest
-from format_samples import counts, edf, saved
 from numpy.testing import assert_allclose
 
 from atriascope.errors import AtriascopeError
 from atriascope.formats.read import read_file
 from atriascope.formats.unknowns import MissingFacts
+from format_samples import counts, edf, saved
 
 
 @pytest.mark.parametrize("bdf", [False, True])

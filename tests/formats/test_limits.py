@@ -9,16 +9,16 @@ import tracemalloc
 import zlib
 from contextlib import suppress
 
-import format_samples as make
 import numpy as np
 import pytest
-from format_samples import counts, saved
 from scipy.io import savemat
 
+import format_samples as make
 from atriascope.errors import AtriascopeError
 from atriascope.formats import limits
 from atriascope.formats.read import find_recordings, read_beat_annotations, read_file
 from atriascope.recording.quality import inspect
+from format_samples import counts, saved
 
 MUTATIONS = int(os.environ.get("ATRIASCOPE_MUTATIONS", "60"))
 ODD_NUMBERS = [b"0", b"-1", b"99999999", b"1e308", b"1e-300", b"nan", b"", b"9" * 25, b"0.5", b"1,2", b"1:00"]
@@ -51,7 +51,7 @@ TOO_MUCH = {
     "npy": ("r", lambda _: npy((12, 10**11)), "too short"),
     "mat": ("r", lambda _: mat_claiming(4_000_000_000), "unpacks to over"),
     "text leap": ("r", lambda _: make.table(counts(2)) + "8000000,1,1", "the limit for a format that is read whole"),
-    "text columns": ("r", lambda _: ("1," * 1100 + "1\n") * 21, "the limit is 1024"),
+    "text columns": ("r", lambda _: ("1," * 1100 + "1\n") * 70, "the limit is 1024"),
     "aecg leap": ("r", lambda _: make.aecg((0, {"I": [1]}), (8e6, {"I": [1]})), "the limit for a format"),
     "xml depth": ("r", lambda _: "<RestingECG>" + "<a>" * 100_000, "100 levels"),
     "xml entities": (
@@ -81,6 +81,13 @@ def test_xml_is_limited_in_size(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 50)
     with pytest.raises(AtriascopeError, match="limit"):
         read_file(saved(tmp_path / "ecg.xml", make.muse(counts(8))))
+
+
+def test_a_text_file_far_too_long_is_refused_by_its_size(tmp_path, monkeypatch):
+    path = saved(tmp_path / "ecg.csv", make.table(counts(2, 5000)) + "not reached\n0,0,0\n")
+    monkeypatch.setattr(limits.check_fits_memory, "__defaults__", (1000,))
+    with pytest.raises(AtriascopeError, match="more than 1,000 values"):
+        read_file(path)
 
 
 def mat(compressed):

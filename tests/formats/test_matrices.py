@@ -1,7 +1,6 @@
 import h5py
 import numpy as np
 import pytest
-from format_samples import counts
 from numpy.testing import assert_allclose
 from scipy.io import savemat
 
@@ -9,6 +8,7 @@ from atriascope.errors import AtriascopeError
 from atriascope.formats import matrices
 from atriascope.formats.read import read_file
 from atriascope.formats.unknowns import MissingFacts
+from format_samples import counts
 
 STORED = counts(2)
 FACTS = {"fs": 500, "unit": "uV", "leads": ["II", "V1"]}

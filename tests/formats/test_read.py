@@ -1,13 +1,13 @@
-import format_samples as make
 import numpy as np
 import pytest
-from format_samples import counts, saved
 
 import atriascope
+import format_samples as make
 from atriascope.errors import AtriascopeError
 from atriascope.export.exporting import export
 from atriascope.formats.read import find_recordings, read_file, source_files
 from atriascope.simulate.sinus import sinus
+from format_samples import counts, saved
 
 
 def test_a_folder_tree_lists_each_recording_once(tmp_path):

@@ -2,12 +2,12 @@ import re
 
 import numpy as np
 import pytest
-from format_samples import counts, saved, table
 from numpy.testing import assert_allclose
 
 from atriascope.errors import AtriascopeError
 from atriascope.formats.read import read_file
 from atriascope.formats.unknowns import MissingFacts
+from format_samples import counts, saved, table
 
 STORED = counts(2)
 CLEAN = table(STORED)
@@ -116,6 +116,19 @@ def test_a_bad_row_is_named_by_its_line(tmp_path, line, row):
     rows[line - 1] = row.format(rows[line - 1].split(",")[0])
     with pytest.raises(AtriascopeError, match=f"Line {line} of"):
         read_file(saved(tmp_path / "ecg.csv", "\n".join(rows)))
+
+
+def test_long_lines_of_one_lead_each_are_all_read(tmp_path):
+    stored = counts(12, 20_000)
+    np.savetxt(tmp_path / "ecg.txt", stored, "%d")
+    assert_allclose(read_file(tmp_path / "ecg.txt", fs=500, unit="uV", leads=list("ABCDEFGHJKLM")).read(), stored)
+
+
+def test_a_table_that_starts_with_a_gap(tmp_path):
+    stored = counts(2, 600).astype(float)
+    stored[0, :3] = stored[1, :500] = stored[:, 300:450] = np.nan
+    np.savetxt(tmp_path / "ecg.txt", stored.T)
+    assert_allclose(read_file(tmp_path / "ecg.txt", fs=500, unit="uV", leads=["I", "II"]).read(), stored)
 
 
 def test_a_title_goes_to_the_identifiers(tmp_path):

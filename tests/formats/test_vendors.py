@@ -1,13 +1,13 @@
 from datetime import datetime
 
-import format_samples as make
 import numpy as np
 import pytest
-from format_samples import TWELVE, counts, saved
 from numpy.testing import assert_allclose
 
+import format_samples as make
 from atriascope.errors import AtriascopeError
 from atriascope.formats.read import read_file
+from format_samples import TWELVE, counts, saved
 
 WHEN = datetime(2021, 2, 3, 10, 20, 30)
 
@@ -63,7 +63,7 @@ def test_philips_loses_its_calibration_pulse(tmp_path, compressed):
     check_patient(recording)
 
 
-@pytest.mark.parametrize("huffman", [False, True])
+@pytest.mark.parametrize("huffman", [False, True, "own table"])
 @pytest.mark.parametrize("differences", [0, 1, 2])
 @pytest.mark.parametrize("beat", [None, counts(3, 20, seed=1) * 30])
 def test_scp_in_each_encoding(tmp_path, huffman, differences, beat):

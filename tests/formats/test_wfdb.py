@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 import wfdb
-from format_samples import counts, saved, wfdb_record
 from numpy.testing import assert_allclose, assert_array_equal
 
 from atriascope.errors import AtriascopeError
 from atriascope.formats.read import read_beat_annotations, read_file, source_files
+from format_samples import counts, saved, wfdb_record
 
 
 def written(folder, name, stored, fmt="16", leads=("i", "ii", "v1")):

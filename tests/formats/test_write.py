@@ -5,7 +5,6 @@ import edfio
 import numpy as np
 import pytest
 import wfdb
-from format_samples import counts
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import loadmat
 
@@ -16,6 +15,7 @@ from atriascope.formats.wfdb_write import write_wfdb
 from atriascope.formats.write import SUFFIXES, write_file
 from atriascope.progress import Cancelled
 from atriascope.recording.recording import Recording
+from format_samples import counts
 
 LEADS = ("II", "CS 1-2", "-aVR")
 UV = counts(3, 1009) * 2.5 + [[0], [4000], [-300]]

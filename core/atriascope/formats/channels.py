@@ -16,8 +16,8 @@ Frames = Callable[[int, int], Sequence[Floats] | Floats]
 """Gives each channel in µV, at its own rate, from one frame up to another."""
 
 _OTHER_SIGNAL = re.compile(
-    r"(?:[lr]?e[eomr]g|[lr]oc|meg|mcg|ep|temp|resp|sa?p?o2|pleth|ppg|pulse|light|sound|snor\w*|event|status|marker|"
-    r"trigger|a?bp|art|cvp|pap|icp|co2|(?:air)?flow|nasal|thor\w*|abd\w*|chin|leg|pos\w*|acc\w*|hr|"
+    r"(?:[lr]?e[eomr]g|[lr]oc|meg|mcg|temp|resp|sa?p?o2|pleth|ppg|pulse|light|sound|snor\w*|event|status|marker|"
+    r"trigger|a?bp|art|cvp|pap|icp|co2|(?:air)?flow|nasal|thor\w*|abd\w*|chin|leg|pos(?:ition)?|acc(?:el\w*)?|hr|"
     r"(?:fp|af|f|fc|t|c|cp|p|po|o)[z\d]\d?\s*[-:]\s*(?:[amo][12z]|ref|[cp]z))(?![a-z])",
     re.IGNORECASE,
 )

@@ -144,7 +144,8 @@ def _scaled(values: Floats, scale_uv: float | Floats) -> Floats:
 
 def _signal_columns(columns: Sequence[Column]) -> tuple[list[int], Column | None]:
     """The columns that are neither time nor row number, and the time column if there is one."""
-    numbers, times = [], []
+    numbers: list[int] = []
+    times: list[Column] = []
     for n, column in enumerate(columns):
         is_leading = not numbers and n < len(columns) - 1
         is_timelike = not column.name or seconds_per(column.unit) is not None

@@ -8,12 +8,13 @@ from typing import Any
 from atriascope.errors import AtriascopeError
 from atriascope.formats import limits
 from atriascope.formats.channels import cardiac_channels
-from atriascope.formats.disk import damaged
+from atriascope.formats.disk import damaged, first_bytes
 from atriascope.formats.fields import moment, number, positive, stated, unit_uv
 from atriascope.formats.resting import resting_recording
 from atriascope.formats.scp import LEAD_CODES
 from atriascope.recording.recording import Recording
 
+_DEFLATED = b"1.2.840.10008.1.2.1.99"
 _NOT_RHYTHM = re.compile("median|average|representative|template", re.IGNORECASE)
 _IDENTIFIERS = {"name": "PatientName", "id": "PatientID", "birth date": "PatientBirthDate", "sex": "PatientSex"}
 
@@ -21,6 +22,8 @@ _IDENTIFIERS = {"name": "PatientName", "id": "PatientID", "birth date": "Patient
 def read_dicom(path: Path) -> Recording:
     """The longest multiplex group in volts that is not a median beat."""
     limits.check_bytes(path, limits.MAX_FILE_BYTES, "DICOM")
+    if _DEFLATED in first_bytes(path, 2000):
+        limits.check_bytes(path, limits.MAX_DEFLATED_BYTES, "deflated DICOM")
     import pydicom
 
     try:

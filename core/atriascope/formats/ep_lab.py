@@ -67,7 +67,8 @@ def read_bard(path: Path) -> Recording:
 def read_prucka(path: Path, header_path: Path) -> Recording:
     """The samples in `path`, as the .inf file of the same name describes them."""
     limits.check_bytes(header_path, limits.MAX_HEADER_BYTES, "a header")
-    fields, labels = {}, None
+    fields: dict[str, str] = {}
+    labels: list[str] | None = None
     for line in (line.strip(' \t",;') for line in tidy(decode(header_path.read_bytes())).splitlines()):
         key, _, value = line.partition("=")
         if labels is None and " ".join(key.lower().split()).startswith("channel number"):

@@ -15,6 +15,8 @@ MAX_VALUES_IN_MEMORY = 250_000_000
 MAX_HEADER_BYTES = 16_000_000
 MAX_FILE_BYTES = 500_000_000
 """For the binary formats that are read whole."""
+MAX_DEFLATED_BYTES = 1_000_000
+"""For a DICOM file that is unpacked whole, which can make it a thousand times larger."""
 MAX_XML_BYTES = 100_000_000
 MAX_XML_DEPTH = 100
 MAX_XML_ELEMENTS = 250_000

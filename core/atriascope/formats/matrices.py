@@ -103,7 +103,7 @@ def from_variables(path: Path, variables: Variables, given: Given) -> Recording:
     texts = {name: value for name, value in variables.items() if isinstance(value, list)}
     matrices = {name: value for name, value in variables.items() if isinstance(value, Matrix)}
     scalars = {name: matrix for name, matrix in matrices.items() if matrix.size == 1}
-    times = {name: matrix for name, matrix in matrices.items() if Column.named(*name_and_unit(_last(name))).is_time}
+    times = {name: matrix for name, matrix in matrices.items() if min(matrix.shape) == 1 and _is_time(_last(name))}
     signals = {name: matrix for name, matrix in matrices.items() if name not in scalars and name not in times}
     if not signals:
         raise AtriascopeError(f"{path.name} holds no matrix of numbers. Save the signal as a plain numeric array.")
@@ -154,6 +154,11 @@ def _choose(signals: Mapping[str, Matrix], leads: list[str]) -> tuple[list[Matri
         leads = [_last(name) if is_intervals else ""] * count
     others = ", ".join(other for other in rivals[:6] if other != name)
     return [signals[name]], leads, [f"The variable {name} was read as the signal, not {others}."] if others else []
+
+
+def _is_time(name: str) -> bool:
+    """As the name of a variable, `s` is more often a signal than seconds."""
+    return name != "s" and Column.named(*name_and_unit(name)).is_time
 
 
 def _lines(texts: Mapping[str, list[str]], pattern: re.Pattern[str]) -> list[str]:

@@ -86,16 +86,17 @@ def _uncompressed(path: Path, text: str, encoding: str, count: int, samples: int
 
 def _unpack_xli(path: Path, raw: bytes, count: int, samples: int) -> Ints:
     """Each lead is LZW over the high, then the low bytes of the errors of a straight-line prediction."""
-    leads, at = [], 0
+    leads: list[Ints] = []
+    at = 0
     while len(leads) < count and at + 8 <= len(raw):
         size, _, first_error = struct.unpack_from("<Ihh", raw, at)
-        planes = _lzw(path, raw[at + 8 : at + 8 + size], 2 * samples)
+        planes = _lzw(path, raw[at + 8 : at + 8 + size], 4 * samples)
         at += 8 + size
         # The compressor may drop a last zero byte.
         if samples < 3 or len(planes) < 2 * samples - 1:
             raise damaged(path, f"lead {len(leads) + 1} is shorter than it declares")
-        high, low = np.frombuffer(planes.ljust(2 * samples, b"\0"), np.uint8).reshape(2, samples).astype(np.int64)
-        words = (high << 8 | low).astype(np.int16).astype(np.int64)
+        high, low = np.frombuffer(planes + bytes(len(planes) % 2), np.uint8).reshape(2, -1).astype(np.int64)
+        words = (high << 8 | low)[:samples].astype(np.int16).astype(np.int64)
         errors = np.append(first_error, words[2:-1] - _CORRECTION_BIAS)
         slopes = np.cumsum(np.append(words[1] - words[0], -errors))
         leads.append(np.cumsum(np.append(words[0], slopes)).astype(np.int16))
@@ -120,7 +121,7 @@ def _lzw(path: Path, packed: bytes, limit: int) -> bytes:
         unpacked += phrase
         last = phrase
         if len(unpacked) > limit:
-            raise damaged(path, "a lead is longer than it declares")
+            raise damaged(path, "a lead is far longer than it declares")
     return bytes(unpacked)
 
 

@@ -49,7 +49,7 @@ class Shape:
 
 def lines_of(path: Path) -> Iterator[Line]:
     """The lines that are not empty, nor empty rows of a spreadsheet."""
-    with path.open(encoding=encoding_of(first_bytes(path, 65_536)), errors="replace") as file:
+    with path.open(encoding=_encoding(path), errors="replace") as file:
         for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
             if len(line) == _LONGEST_LINE:
                 raise AtriascopeError(
@@ -70,43 +70,37 @@ def find_shape(path: Path, after_line: int = 0, one_column: bool = False) -> Sha
         if len(head) >= _HEAD_LINES or (size > _HEAD_CHARACTERS and len(head) > 2):
             break
     rows = [line for line in head if not _is_comment(line[1])]
-    sample = [text for _, text in rows[len(rows) // 2 :][-_SAMPLE_LINES:]]
+    texts = [text for _, text in rows]
+    # The later lines are past any title; those without a digit may be a gap, and say nothing of the layout.
+    telling = [text for text in texts if re.search(r"\d", text)]
+    sample = telling[len(telling) // 2 :][-_SAMPLE_LINES:]
     delimiter = _delimiter(sample, [text for _, text in head], one_column)
     if delimiter is None:
         return None
-    grid = [[kind_of(cell) for cell in split(text, delimiter)] for _, text in rows]
-    numeric = [row for row in grid[len(grid) // 2 :][-_SAMPLE_LINES:] if "number" in row]
-    width = Counter(map(len, numeric)).most_common(1)[0][0]
+    numeric = [row for text in sample if "number" in (row := _kinds(text, delimiter))]
+    width = max(Counter(map(len, numeric)).most_common(1), default=(0, 0))[0]
     kinds = tuple(_column_kind([row[n] for row in numeric if n < len(row)]) for n in range(width))
-    # Short rows count only where they lack nothing but empty cells or remarks.
-    least = max((n + 1 for n, kind in enumerate(kinds) if kind == "number"), default=1)
-    is_row = [len(row) >= least and _fits(row, kinds) for row in grid]
-    first = next((n for n in range(len(rows)) if all(is_row[n : n + 2])), None)
-    if first is None or "number" not in kinds:
+    if "number" not in kinds or (first := _first_row(texts, delimiter, kinds)) is None:
         return None
-    # A row with a bad cell near the top is data all the same, and must be reported rather than taken for a title.
-    while first > 0 and (
-        (_is_spoilt(grid[first - 1], kinds) and re.search(r"\w", rows[first - 1][1]))
-        or (first > 1 and is_row[first - 2])
-    ):
-        first -= 1
-    if first > 1 and _LABEL.search(rows[first - 2][1]) and re.fullmatch(r"\D{1,10}\d[\d.,]+", rows[first - 1][1]):
-        first -= 1
-    if width > 2 and split(rows[first][1], delimiter) in ([str(n + base) for n in range(width)] for base in (0, 1)):
-        first = min(first + 1, len(rows) - 1)  # pandas numbers the columns that have no names.
     above = tuple(text for number, text in head if number < rows[first][0])
-    return Shape(delimiter, kinds, above, rows[first][0], tuple(text for _, text in rows[first:][:20]))
+    return Shape(delimiter, kinds, above, rows[first][0], tuple(texts[first:][:20]))
+
+
+def data_lines(path: Path, shape: Shape) -> Iterator[Line]:
+    """The table's lines, without comments and without a header that is repeated on every page."""
+    repeated = set(shape.above)
+    for number, text in lines_of(path):
+        if number >= shape.first_line and text not in repeated and not _is_comment(text):
+            yield number, text
 
 
 def read_columns(path: Path, shape: Shape, wanted: Sequence[int]) -> tuple[list[Floats], list[str]]:
     """These columns, and warnings. A column that only rises stays float64, since it may be a time."""
     numbers, width = Numbers(shape.delimiter), len(shape.kinds)
-    repeated = set(shape.above)
-    lines = (
-        line
-        for line in lines_of(path)
-        if line[0] >= shape.first_line and not _is_comment(line[1]) and line[1] not in repeated
-    )
+    # Refuse at once what could not fit even if its rows were twice as long as the first.
+    row_bytes = 2 * len(max(shape.rows, key=len).encode(_encoding(path), "replace"))
+    limits.check_fits_memory(path, path.stat().st_size // row_bytes * len(wanted))
+    lines = data_lines(path, shape)
     pieces: list[list[Floats]] = [[] for _ in wanted]
     refused: list[tuple[int, str]] = []
     count = 0
@@ -163,14 +157,41 @@ def _overflows(cells: Sequence[str], shape: Shape) -> bool:
     return any(kind_of(cell) == "number" for cell in cells[len(shape.kinds) :])
 
 
+def _encoding(path: Path) -> str:
+    return encoding_of(first_bytes(path, 65_536))
+
+
 def _is_comment(text: str) -> bool:
     start = text.lstrip(' "')
     return start.startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(start)
 
 
-def _is_spoilt(row: Sequence[Kind], kinds: Sequence[Kind]) -> bool:
-    found = [cell for cell, kind in zip(row, kinds, strict=False) if kind == "number"]
-    return set(row) == {"empty"} or found.count("number") > max(found.count("text"), kinds.count("number") / 2)
+def _kinds(text: str, delimiter: str) -> list[Kind]:
+    return [kind_of(cell) for cell in split(text, delimiter)]
+
+
+def _first_row(texts: Sequence[str], delimiter: str, kinds: Sequence[Kind]) -> int | None:
+    """Where the data start. A first row with a gap or a bad cell is data too, and must not pass for a title."""
+    grid = [_kinds(text, delimiter) for text in texts]
+    # A short row counts only where it lacks nothing but empty cells or remarks.
+    least = max(n + 1 for n, kind in enumerate(kinds) if kind == "number")
+    is_row = [len(row) >= least and _fits(row, kinds) for row in grid]
+
+    def is_spoilt(n: int) -> bool:
+        found = [cell for cell, kind in zip(grid[n], kinds, strict=False) if kind == "number"]
+        is_gap = set(grid[n]) == {"empty"} and any(map(str.isalpha, texts[n]))
+        is_mostly_numbers = found.count("number") > max(found.count("text"), kinds.count("number") / 2)
+        is_under_label = n > 0 and bool(_LABEL.search(texts[n - 1]) and re.fullmatch(r"\D{1,10}\d[\d.,]+", texts[n]))
+        return is_gap or is_mostly_numbers or is_under_label or (n > 0 and is_row[n - 1])
+
+    first = next((n for n in range(len(texts)) if all(is_row[n : n + 2])), None)
+    if first is None:
+        return None
+    while first > 0 and is_spoilt(first - 1):
+        first -= 1
+    # pandas numbers the columns that have no names.
+    numbered = [[str(n + base) for n in range(len(kinds))] for base in (0, 1)]
+    return first + (len(kinds) > 2 and first < len(texts) - 1 and split(texts[first], delimiter) in numbered)
 
 
 def _fits(row: Sequence[Kind], kinds: Sequence[Kind]) -> bool:
@@ -190,7 +211,7 @@ def _delimiter(sample: Sequence[str], head: Sequence[str], one_column: bool) -> 
         return None
     best, best_count = None, 0.0
     for delimiter in _DELIMITERS:
-        rows = [[kind_of(cell) for cell in split(text[:2000], delimiter)] for text in sample]
+        rows = [_kinds(text[:2000], delimiter) for text in sample]
         count = float(np.median([sum(kind in ("number", "clock") for kind in row) for row in rows]))
         is_tabular = sum("number" in row for row in rows) >= len(rows) / 2
         if not is_tabular or np.median([row.count("text") for row in rows]) > count + 2:

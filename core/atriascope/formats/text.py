@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from atriascope.errors import AtriascopeError
 from atriascope.formats import limits
 from atriascope.formats.cells import WHITESPACE, Numbers, kind_of, split
 from atriascope.formats.columns import Column, from_columns, is_unit, name_and_unit
-from atriascope.formats.table import Shape, find_shape, read_columns
+from atriascope.formats.table import Line, Shape, data_lines, find_shape, read_columns
 from atriascope.formats.units import microvolts_per, seconds_per
 from atriascope.formats.unknowns import Given
 from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS, standard_name
@@ -32,11 +33,16 @@ def read_text(path: Path, given: Given) -> Recording:
     if shape is None:
         raise unknown_format(path, "has no rows of numbers, so it ")
     labels, titles = _labels(shape)
-    wanted = [n for n, kind in enumerate(shape.kinds) if kind != "text" and (kind != "empty" or labels[n][0])]
-    is_wide = len(wanted) > _MOST_LEADS_IN_ROWS >= len(shape.rows) and len(shape.rows) < 20
+    # An empty column is a lead that starts late if it has a name or says NaN; else it is a stray delimiter.
+    cells = split(shape.rows[-1], shape.delimiter) + [""] * len(shape.kinds)
+    wanted = [
+        n for n, kind in enumerate(shape.kinds) if kind != "text" and (kind != "empty" or labels[n][0] or cells[n])
+    ]
+    rows = list(islice(data_lines(path, shape), _MOST_LEADS_IN_ROWS + 1)) if len(wanted) > _MOST_LEADS_IN_ROWS else []
+    is_wide = 0 < len(rows) <= _MOST_LEADS_IN_ROWS
     if not is_wide:
         limits.check_channels(path, len(wanted))
-    columns, warnings = _in_rows(path, shape) if is_wide else _in_columns(path, shape, labels, wanted)
+    columns, warnings = _in_rows(path, shape, rows) if is_wide else _in_columns(path, shape, labels, wanted)
     stated = "\n".join(titles)
     rate, unit = _RATE.search(stated), _UNIT.search(stated)
     if unit and (microvolts_per(unit[1]) or seconds_per(unit[1])):
@@ -90,10 +96,10 @@ def _in_columns(
     return columns, warnings
 
 
-def _in_rows(path: Path, shape: Shape) -> tuple[list[Column], list[str]]:
+def _in_rows(path: Path, shape: Shape, rows: Sequence[Line]) -> tuple[list[Column], list[str]]:
     """A few long lines: each is a lead, perhaps with its name in front."""
     numbers, columns = Numbers(shape.delimiter), []
-    for line in shape.rows:
+    for _, line in rows:
         cells = split(line, shape.delimiter)
         name = cells.pop(0) if kind_of(cells[0]) == "text" else ""
         while cells and not cells[-1]:
@@ -129,9 +135,10 @@ def _labels(shape: Shape) -> tuple[list[tuple[str, str]], list[str]]:
         cells = (cells + [""] * width)[:width] if len(cells) > needed[-1] else []
         if not cells or not filled or _is_remark(line, width):
             continue
-        if all(map(is_unit, filled)) and not any(units) and not any(names):
+        over_numbers = [cells[n] for n in needed if cells[n]]
+        if over_numbers and all(map(is_unit, over_numbers)) and not any(units):
             units = [cell.strip("()[] ") for cell in cells]
-        elif not any(names) and all(cells[n] for n in needed[1:] or needed) and (width == 1 or len(filled) > 1):
+        elif all(cells[n] for n in needed[1:] or needed) and (width == 1 or len(filled) > 1):
             if shape.delimiter == WHITESPACE and len(filled) != width:
                 continue
             names = cells

@@ -105,7 +105,7 @@ class _Rail:
     def __init__(self, sign: int) -> None:
         self.sign = sign
         self.level_uv = -sign * np.inf
-        self.runs = [np.empty((0, 2), np.int64)]
+        self.runs: list[Ints] = [np.empty((0, 2), np.int64)]
         self.abrupt = 0
 
     def add(self, uv: Floats, at: int, extreme_uv: float) -> None:
@@ -125,7 +125,7 @@ class _Tally:
         self.block = block
         self.spans_uv: list[Floats] = []
         self.levels_uv: list[float] = []
-        self.missing = [np.empty((0, 2), np.int64)]
+        self.missing: list[Ints] = [np.empty((0, 2), np.int64)]
         self.rails = (_Rail(1), _Rail(-1))
 
     def add(self, uv: Floats, at: int) -> None:
