@@ -10,6 +10,7 @@ from atriascope_app.plots.plot import Plot
 from atriascope_app.widgets import theme
 from atriascope_app.widgets.theme import Colour
 
+_CURVES_Z = 100
 GRAB_PIXELS = 7
 """How near the pointer must be to take hold of a line."""
 
@@ -24,12 +25,16 @@ class Overlay(pg.GraphicsWidget):
     """Covers a plot's data area and paints in its pixels. A negative `z` puts it behind the curves."""
 
     def __init__(self, plot: Plot, z: float = 10) -> None:
-        super().__init__(plot.view)
+        super().__init__()
+        # Only this way does PySide hand ownership to the view; through the constructor both would delete it.
+        self.setParentItem(plot.view)
         self.view = plot.view
         self._size = (0.0, 0.0)
         self._font = small_font(plot.font())
         self.metrics = QFontMetricsF(self._font)
-        self.setZValue(z)
+        # pyqtgraph offers a drag to the view itself before any child with a negative z.
+        self.view.childGroup.setZValue(_CURVES_Z)
+        self.setZValue(_CURVES_Z + z)
         self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
         self.view.geometryChanged.connect(self._follow)
         self._follow()

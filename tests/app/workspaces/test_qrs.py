@@ -1,0 +1,39 @@
+import pytest
+
+from pwave_helpers import click_group, figures, move_mark
+from window_helpers import press, settle
+
+VENTRICULAR = 40
+
+
+def test_moving_the_qrs_onset_changes_the_duration_and_pq(show):
+    pq_ms = figures(show("pwaves"))[1]
+    workspace = show("qrs")
+    (duration_ms,) = figures(workspace)
+    assert duration_ms == pytest.approx(92, abs=10)
+    move_mark(workspace, 0, workspace.average.marks.positions[0] - 15)
+    assert figures(workspace) == (duration_ms + 15,)
+    assert figures(show("pwaves"))[1] == pq_ms - 15
+
+
+def test_a_group_is_labelled_by_key_and_from_the_list(window, show):
+    workspace = show("qrs")
+    session = workspace.session
+    click_group(workspace, 2)
+    press(window, "Shift+F")
+    assert (session.analysis.codes[VENTRICULAR], workspace.code.get()) == ("F", "F")
+    workspace.code.setCurrentIndex(1)
+    assert session.analysis.codes[VENTRICULAR] == "L"
+    press(window, "Ctrl+Z")
+    assert workspace.group_list.texts()[1].startswith("Group 2: F · 1 beat,")
+
+
+def test_a_group_that_stops_feeding_leaves_the_p_analysis_until_undone(window, show):
+    workspace = show("qrs")
+    workspace.feeds.click()
+    settle(window)
+    assert workspace.session.analysis.p_groups == ()
+    assert workspace.figures.shown()["With a P group"] == "0"
+    press(window, "Ctrl+Z")
+    assert workspace.feeds.get()
+    assert len(workspace.session.analysis.p_groups) == 3

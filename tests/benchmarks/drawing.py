@@ -1,0 +1,155 @@
+"""Frames of the P waves workspace against naive pyqtgraph redrawing 12 curves of 3,200 points.
+
+All windows are 1920 × 1080 and are drawn off screen. A time is the median CPU time of the UI thread, from the event
+to the end of the repaint.
+"""
+
+import os
+import statistics
+import tempfile
+import time
+from dataclasses import replace
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+home = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+os.environ["ATRIASCOPE_HOME"] = home.name
+
+import numpy as np  # noqa: E402
+import pyqtgraph as pg  # noqa: E402
+from PySide6.QtCore import QPointF, Qt  # noqa: E402
+from PySide6.QtGui import QMouseEvent  # noqa: E402
+from PySide6.QtWidgets import QApplication  # noqa: E402
+
+import atriascope  # noqa: E402
+from atriascope.pipeline.result import Beats  # noqa: E402
+from atriascope.recording.names import STANDARD_LEADS  # noqa: E402
+from atriascope.session.session import Session  # noqa: E402
+from atriascope.session.signal_store import Link, fingerprint  # noqa: E402
+from atriascope.session.store import Document  # noqa: E402
+from atriascope.simulate.sinus import demo  # noqa: E402
+from atriascope_app.shell.window import MainWindow  # noqa: E402
+
+SIZE = (1920, 1080)
+BEATS = 100_000
+LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
+
+
+def long_session():
+    """The six-minute demo and its analysis, repeated to a day of 15 leads at 1 kHz."""
+    recording = demo().recording
+    uv, analysis = recording.read(), atriascope.open(recording).analysis
+    copies = -(-BEATS // len(analysis.beats))
+    later_ms = np.repeat(np.arange(copies) * 1000 * recording.duration_s, len(analysis.beats))
+    columns = {name: np.tile(column, copies) for name, column in vars(analysis.beats).items()}
+    beats = Beats(**columns | {name: columns[name] + later_ms for name in ("r_ms", "p_anchor_ms")})
+    day = replace(
+        recording,
+        samples=copies * recording.samples,
+        source=lambda start, stop: uv[:, np.arange(start, stop) % recording.samples],
+    )
+    # Linked, as a day read from a file is. The journal would otherwise keep a copy of the signal.
+    return Session(Document(day, replace(analysis, beats=beats), Link("day.hea", fingerprint(day))))
+
+
+def settle(window):
+    QApplication.processEvents()
+    while window.jobs.busy:
+        time.sleep(0.005)
+        QApplication.processEvents()
+    QApplication.processEvents()
+
+
+def frame_ms(step, count=40, between=lambda: None):
+    times = []
+    for number in range(count):
+        between()
+        # pyqtgraph drops mouse moves that come less than 10 ms apart.
+        time.sleep(0.012)
+        start = time.thread_time()
+        step(number)
+        # A scene asks for its repaint from the event loop, so that takes a second turn.
+        for _ in range(3):
+            QApplication.processEvents()
+        times.append(1000 * (time.thread_time() - start))
+    return statistics.median(times)
+
+
+def naive_ms():
+    uv = demo().recording.read(0, 8000, STANDARD_LEADS) - 1500 * np.arange(12)[:, None]
+    plot = pg.PlotWidget()
+    plot.resize(*SIZE)
+    plot.show()
+    curves = [plot.plot() for _ in uv]
+
+    def step(number):
+        for curve, lead in zip(curves, uv, strict=True):
+            curve.setData(np.arange(3200) + 50 * number, lead[50 * number :][:3200])
+
+    taken = frame_ms(step)
+    plot.close()
+    return taken
+
+
+def drag_ms(plot):
+    onset_ms = plot.marks.positions[0]
+
+    def send(kind, time_ms, button, held):
+        at = plot.view.mapViewToScene(QPointF(time_ms, plot.view.viewRect().center().y()))
+        event = QMouseEvent(kind, at, plot.viewport().mapToGlobal(at), button, held, Qt.KeyboardModifier.NoModifier)
+        QApplication.sendEvent(plot.viewport(), event)
+
+    kinds = QMouseEvent.Type
+    send(kinds.MouseMove, onset_ms, NO_BUTTON, NO_BUTTON)
+    send(kinds.MouseButtonPress, onset_ms, LEFT, LEFT)
+    taken = frame_ms(lambda number: send(kinds.MouseMove, onset_ms - 5 - number % 20, NO_BUTTON, LEFT))
+    assert plot.marks.positions[0] == onset_ms - 24
+    send(kinds.MouseButtonRelease, onset_ms, LEFT, NO_BUTTON)
+    return taken
+
+
+def main():
+    application = QApplication([])
+    session, naive = long_session(), naive_ms()
+    print(f"naive frame: {naive:.1f} ms; {len(session.analysis.beats):,} beats")
+
+    def report(name, taken, target):
+        print(f"{name:<44}{taken:6.1f} ms {taken / naive:5.2f} naive frames (target {target})")
+
+    window = MainWindow()
+    window.resize(*SIZE)
+    window.show()
+    window.open_session(session)
+    settle(window)
+    workspace = window.pages.workspace
+    report("dragging a mark, X, Y, Z", drag_ms(workspace.average), 0.5)
+    workspace.leads.choose(STANDARD_LEADS)
+    workspace.members.trigger()
+    settle(window)
+    report("dragging a mark, 12 leads and member beats", drag_ms(workspace.average), 0.5)
+    workspace.members.trigger()
+    workspace.leads.choose(None)
+
+    strip = workspace.panel.strip
+    workspace.panel.leads.choose(STANDARD_LEADS)
+    for span_s in (3.2, 8.0):
+        strip.centre_on(600, span_s)
+        settle(window)
+        report(f"scrolling 12 leads, {span_s:g} s wide", frame_ms(lambda _: strip.scroll_by(0.02)), 0.5)
+    workspace.panel.leads.choose(None)
+
+    def go_to(position):
+        session.go_to(position)
+        settle(window)
+
+    pair = [group.id for group in session.analysis.p_groups[:2]]
+    for page in ("Average", "Compare", "Switching", "Trends"):
+        workspace.show_page(page)
+        settle(window)
+        report(f"merge, {page} shown", frame_ms(lambda _: session.merge(pair), 7, lambda: go_to(0)), 5)
+        report(f"undo, {page} shown", frame_ms(lambda _: session.undo(), 7, lambda: go_to(1)), 5)
+    window.close_unasked()
+    application.processEvents()
+
+
+if __name__ == "__main__":
+    main()
