@@ -1,4 +1,4 @@
-"""Average beat subtraction (see Henriksson 2018), with one template per QRS group.
+"""Average beat subtraction (see Henriksson 2019), with one template per QRS group.
 
 Departures: beats are placed to a fraction of a sample; noisy beats weigh less; templates are refined together, so
 that a T wave and the QRS that falls on it are told apart; a beat with too few of its kind is cancelled on its own.

@@ -45,7 +45,7 @@ def likelihood_hz(analytic: Complex, fs: float, band_hz: tuple[float, float]) ->
 
 
 def track_hz(analytic: Complex, fs: float, start_hz: Floats, band_hz: tuple[float, float]) -> Floats:
-    """The frequency at each sample, by an adaptive line enhancer (see Henriksson 2018), on the fundamental alone.
+    """The frequency at each sample, by an adaptive line enhancer (see Henriksson 2019), on the fundamental alone.
 
     A band-pass filter sits on the current estimate, and the phase step of its output is the next one.
     """
@@ -74,7 +74,7 @@ def prominence(hz: Floats, power: Floats, daf_hz: Floats, band_hz: tuple[float, 
 
 
 def organisation(hz: Floats, power: Floats, daf_hz: Floats) -> Floats:
-    """The spectral organisation index (see Henriksson 2018), from 0 to 1.
+    """The spectral organisation index (see Henriksson 2019), from 0 to 1.
 
     It is the power within 0.5 Hz of the first two harmonics, over that from 2.5 Hz to where the third begins.
     """

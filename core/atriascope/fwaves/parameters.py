@@ -14,7 +14,7 @@ _CYCLE_SHARE = 0.6
 
 
 def envelope_uv(uv: Floats, fs: float, daf_hz: float) -> float:
-    """The peak-to-peak amplitude: the mean distance between the two envelopes (see Henriksson 2018).
+    """The peak-to-peak amplitude: the mean distance between the two envelopes (see Henriksson 2019).
 
     Departure: one peak and one trough count per cycle, so that ripples of noise do not pull the envelopes together.
     """
@@ -31,7 +31,7 @@ def envelope_uv(uv: Floats, fs: float, daf_hz: float) -> float:
 
 
 def variability(uv: Floats) -> float:
-    """The spatiotemporal variability of (leads, samples), from 0 to 1 (see Henriksson 2018).
+    """The spatiotemporal variability of (leads, samples), from 0 to 1 (see Henriksson 2019).
 
     It is the share of each quarter's power that the main spatial direction of the other quarters misses.
     """
