@@ -131,6 +131,18 @@ def test_a_table_that_starts_with_a_gap(tmp_path):
     assert_allclose(read_file(tmp_path / "ecg.txt", fs=500, unit="uV", leads=["I", "II"]).read(), stored)
 
 
+def test_a_watch_export_states_its_facts_above_a_single_column(tmp_path):
+    above = 'Name,Patient 4711\nDevice,"Watch5,4"\nSample Rate,512 hertz\n,\nLead,Lead I\nUnit,µV\n,\n'
+    recording = read_file(saved(tmp_path / "ecg.csv", above + lines(STORED[0] / 4)))
+    assert (recording.fs, recording.leads) == (512, ("I",))
+    assert_allclose(recording.read()[0], STORED[0] / 4)
+
+
+def test_a_title_above_a_single_column_is_no_lead_name(tmp_path):
+    with pytest.raises(MissingFacts, match="--leads"):
+        read_file(saved(tmp_path / "ecg.txt", "Patient 4711\n" + lines(STORED[0])), fs=500, unit="uV")
+
+
 def test_a_title_goes_to_the_identifiers(tmp_path):
     recording = read_file(saved(tmp_path / "ecg.csv", f"Patient 4711\n{CLEAN}"))
     assert (recording.name, recording.identifiers) == ("ecg", {"title": "Patient 4711"})
@@ -145,6 +157,7 @@ RR_LISTS = {
     "header and decimal commas": "RR\n" + lines(RR_MS / 1000).replace(".", ","),
     "thousands points": "RR;\n" + lines(RR_MS, "{:,};").replace(",", "."),
     "thousands blanks": lines(RR_MS, "{:,}").replace(",", "\u00a0"),
+    "ann2rr": lines(zip(np.cumsum(RR_MS) / 1000, RR_MS / 1000, strict=True), "{:.3f}\t{:.3f}"),
     "with times": "time (s),rr_ms\n" + lines(zip(np.cumsum(RR_MS) / 1000, RR_MS, strict=True), "{},{:.0f}"),
 }
 

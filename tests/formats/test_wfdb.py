@@ -45,6 +45,13 @@ def test_formats_that_wfdb_does_not_write(tmp_path, fmt, encode):
     assert_array_equal(recording.read(50, 90), stored[:, 50:90] / 2)
 
 
+@pytest.mark.parametrize(("fmt", "packed"), [(310, b"\x02\x18\xfe\x07"), (311, b"\x01\xfc\x3f\x00")])
+def test_three_samples_of_ten_bits_in_four_bytes(tmp_path, fmt, packed):
+    saved(tmp_path / "r.dat", packed * 4)
+    recording = read_file(saved(tmp_path / "r.hea", f"r 1 100 12\nr.dat {fmt} 1/uV 10 0 0 0 0 II"))
+    assert_allclose(recording.read(3, 9)[0], [1, -1, 3] * 2)
+
+
 def test_slower_and_skewed_signals_and_ones_that_are_no_ecg(tmp_path):
     ramp = np.arange(100)
     saved(

@@ -89,6 +89,8 @@ def from_columns(
     rest: Rest | None = None,
 ) -> Recording:
     """`fs` is the rate that the file states, and `rows` are its first lines. With `rest`, columns are a start."""
+    if rest is None and _are_beat_times_and_intervals(columns):
+        columns = [replace(columns[1], name="RR")]
     numbers, time = _signal_columns(columns)
     if not numbers:
         raise AtriascopeError(f"{path.name} has a column of times or row numbers, but no signal. Export it again.")
@@ -157,6 +159,17 @@ def _signal_columns(columns: Sequence[Column]) -> tuple[list[int], Column | None
             numbers.append(n)
     # Time elapsed is finer than the time of day, where a file has both.
     return numbers, min(times, key=lambda column: column.is_clock, default=None)
+
+
+def _are_beat_times_and_intervals(columns: Sequence[Column]) -> bool:
+    """Two columns without names, of which the second holds the steps of the first, as WFDB's ann2rr writes them."""
+    if len(columns) != 2 or any(column.name for column in columns) or len(columns[0].values) < 10:
+        return False
+    times, intervals = (representable(column.values[:1000]).astype(np.float64) for column in columns)
+    if not ((intervals > 0).all() and (np.diff(times) > 0).all() and likely_interval_unit(intervals, is_certain=True)):
+        return False
+    ratios = [each / np.diff(times) for each in (intervals[1:], intervals[:-1])]
+    return any(np.mean(abs(ratio / per_s - 1) < 0.01) > 0.9 for ratio in ratios for per_s in (1, 1000))
 
 
 def _is_other(column: Column) -> bool:

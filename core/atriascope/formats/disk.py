@@ -60,7 +60,7 @@ def int24(raw: NDArray[np.uint8]) -> NDArray[np.int32]:
 def scale_into(uv: Floats, stored: Ints, baselines: Sequence[int], steps_uv: Sequence[float], invalid: int) -> None:
     """Fill `uv` (leads, samples) from integers shaped (samples, leads), whose lowest value marks a gap."""
     is_wide = stored.itemsize > 2
-    baseline: Floats = np.array(baselines, np.float64 if is_wide else np.float32)[:, None]
+    baseline: Floats = (np.array(baselines, np.float64) if is_wide else np.array(baselines, np.float32))[:, None]
     step_uv = np.array(steps_uv, np.float32)[:, None]
     length = max(_BLOCK_VALUES // len(uv), 1)
     for at in range(0, len(stored), length):

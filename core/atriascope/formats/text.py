@@ -138,7 +138,7 @@ def _labels(shape: Shape) -> tuple[list[tuple[str, str]], list[str]]:
         over_numbers = [cells[n] for n in needed if cells[n]]
         if over_numbers and all(map(is_unit, over_numbers)) and not any(units):
             units = [cell.strip("()[] ") for cell in cells]
-        elif all(cells[n] for n in needed[1:] or needed) and (width == 1 or len(filled) > 1):
+        elif all(cells[n] for n in needed[1:] or needed) and (len(filled) > 1 or _is_label(filled[0], width)):
             if shape.delimiter == WHITESPACE and len(filled) != width:
                 continue
             names = cells
@@ -149,6 +149,13 @@ def _labels(shape: Shape) -> tuple[list[tuple[str, str]], list[str]]:
             break
     labels = [name_and_unit(name) for name in names]
     return [(name, own or unit) for (name, own), unit in zip(labels, units, strict=True)], titles
+
+
+def _is_label(text: str, width: int) -> bool:
+    """Above a single column, a few words are more likely a title, which may name the patient."""
+    column = Column.named(*name_and_unit(text))
+    is_known = column.is_intervals or standard_name(column.name) in STANDARD_LEADS + ORTHOGONAL_LEADS
+    return width <= 2 and bool(column.unit or is_known or re.fullmatch(r"[\w.-]+|(?i:ch\w*|e[ck]g) \d", text))
 
 
 def _is_remark(line: str, width: int) -> bool:
