@@ -18,8 +18,8 @@ from atriascope_app.shell.window import MainWindow
 
 
 def watch(until):
-    """Run the event loop, and return the waits between the ticks of a 10 ms timer."""
-    ticks, loop, timer = [time.perf_counter()], QEventLoop(), QTimer(interval=10)
+    """Run the event loop, and return the waits between the ticks of a 50 ms timer."""
+    ticks, loop, timer = [time.perf_counter()], QEventLoop(), QTimer(interval=50)
 
     def tick():
         ticks.append(time.perf_counter())
@@ -50,7 +50,9 @@ def main(path, folder):
             print(f"Cancel at {job.fraction:.0%}: stopped in {sum(watch(lambda j=job: not j.thread.is_alive())):.2f} s")
     window.document.replace(None)
     window.open_file(path)
+    ui_s, all_s = time.thread_time(), time.process_time()
     waits = watch(lambda: window.session is not None)
+    print(f"CPU: {time.thread_time() - ui_s:.1f} s of {time.process_time() - all_s:.1f} s on the UI thread")
     report("analysing", waits[:-1])
     report("first drawing", waits[-1:] + watch(lambda: not window.jobs.busy))
     window.session.path = Path(folder, "saved.h5")

@@ -10,7 +10,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from atriascope.progress import Cancelled, Progress
 
-_POLL_MS = 15
+# Each poll takes the interpreter from the work, so once that turns out to be long they come further apart.
+_POLL_MS, _LONG_POLL_MS, _LONG_S = 15, 100, 1.0
 # Progress that came and went faster than this would only flicker.
 _SHOW_AFTER_S = 0.15
 
@@ -62,7 +63,7 @@ class Jobs(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._jobs: list[Job] = []
-        self._timer = QTimer(self, interval=_POLL_MS)
+        self._timer = QTimer(self)
         self._timer.timeout.connect(self._poll)
 
     @property
@@ -88,7 +89,7 @@ class Jobs(QObject):
         gc.disable()
         self._jobs.append(job)
         job.thread.start()
-        self._timer.start()
+        self._timer.start(_POLL_MS)
         return job
 
     def cancel_shown(self) -> None:
@@ -116,8 +117,11 @@ class Jobs(QObject):
         if not self._jobs:
             self._timer.stop()
             gc.enable()
-        elif gc.get_count()[0] > 10 * gc.get_threshold()[0]:
-            gc.collect(1)
+        else:
+            if gc.get_count()[0] > 10 * gc.get_threshold()[0]:
+                gc.collect(1)
+            if time.monotonic() - self._jobs[-1].started_s > _LONG_S:
+                self._timer.setInterval(_LONG_POLL_MS)
         if any(job.running and not job.thread.is_alive() for job in self._jobs):
             # Not from here: Qt would not fire this timer again for as long as a callback waits in a dialog.
             QTimer.singleShot(0, self, self._finish_one)

@@ -104,7 +104,7 @@ def show_details(window: MainWindow) -> None:
     dialog = Dialog(window, recording.name, summary(session))
     facts = Form()
     for name, value in {
-        "File": recording.path,
+        "File": recording.path != session.path and recording.path,
         "Session": session.path,
         "Time of day": recording.start_time and f"starts at {recording.start_time:%H:%M:%S}",
         "Leads": ", ".join(recording.leads),

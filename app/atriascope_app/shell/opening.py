@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from atriascope_app.shell.window import MainWindow
 
 FILTERS = (
-    "All files (*);;Atriascope sessions (*.h5);;WFDB (*.hea);;EDF and BDF (*.edf *.bdf);;DICOM (*.dcm);;"
+    "All files (*);;Sessions and studies (*.h5 *.study);;WFDB (*.hea);;EDF and BDF (*.edf *.bdf);;DICOM (*.dcm);;"
     "XML (*.xml);;SCP-ECG and ISHNE (*.scp *.ecg);;Text (*.csv *.tsv *.txt);;MATLAB and NumPy (*.mat *.npy)"
 )
 CORRECT = "Correct leads and time ranges…"
@@ -56,6 +57,8 @@ class Opener:
     def open_path(self, path: Path) -> None:
         if path.is_dir():
             self._window.worklist.open_folder(path)
+        elif path.suffix.lower() == ".study":
+            self._open_study(path)
         else:
             self._window.document.leave(lambda: self._read(path, {}, None))
 
@@ -71,6 +74,14 @@ class Opener:
             return abandoned()
 
         self._window.run("Looking for unsaved work", find, lambda found: self._offer(found, otherwise), quiet=True)
+
+    def _open_study(self, path: Path) -> None:
+        from atriascope_app.workspaces.study.workspace import StudyWorkspace
+
+        self._window.go_to("study")
+        if isinstance(workspace := self._window.pages.workspace, StudyWorkspace):
+            workspace.open_study(path)
+            preferences.add_recent(path)
 
     def _offer(self, journals: Sequence[Abandoned], otherwise: Callable[[], object]) -> None:
         if not journals:
@@ -140,7 +151,9 @@ class Opener:
 
         def named(progress: Progress) -> Session:
             progress(0, name)
-            return work(lambda fraction, step: progress(fraction, f"{name} · {step}"))
+            session = work(lambda fraction, step: progress(fraction, f"{name} · {step}"))
+            _warm_up(session)
+            return session
 
         def show(session: Session) -> None:
             document.replace(session)
@@ -152,6 +165,15 @@ class Opener:
 
         # The old session could be edited while the new one loaded.
         self._window.run(_JOB, named, lambda session: document.leave(lambda: show(session), again=True), failed)
+
+
+def _warm_up(session: Session) -> None:
+    """The first P-wave indices load libraries for a second or so, which must not happen on the UI thread."""
+    from atriascope.export.records import group_indices
+
+    # A failure is the view's to report, when it asks for the same. It must not keep the session from opening.
+    with suppress(Exception):
+        group_indices(session.analysis, session.analysis.p_groups[0])
 
 
 def _load(path: Path, facts: dict[str, Any], settings: Settings | None, progress: Progress) -> Session:

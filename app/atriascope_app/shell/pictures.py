@@ -14,7 +14,8 @@ from PySide6.QtWidgets import QApplication, QGraphicsView, QLabel, QStackedWidge
 from atriascope.errors import AtriascopeError
 from atriascope.files import replacing, safe_name
 from atriascope_app.shell.dialogs import Dialog
-from atriascope_app.shell.svg import SvgDevice
+from atriascope_app.shell.flat_painting import Enlarger, FlatDevice, FlatEngine
+from atriascope_app.shell.svg import SvgEngine
 from atriascope_app.widgets import theme
 from atriascope_app.widgets.form import Form
 
@@ -35,22 +36,21 @@ def save_picture(view: QWidget, path: Path, scale: int = _PRINT_SCALE) -> None:
 
 
 def image(view: QWidget, scale: int = _PRINT_SCALE) -> QImage:
-    with _ready(view, scale):
+    with _ready(view):
         picture = QImage(view.size() * scale, QImage.Format.Format_RGB32)
-        picture.setDevicePixelRatio(scale)
-        picture.fill(theme.colour("surface"))
         with QPainter(picture) as painter:
-            _render(view, painter)
+            if scale == 1:
+                _render(view, painter)
+            else:
+                _render_through(Enlarger(view, painter, scale), view)
     return picture
 
 
 def svg(view: QWidget) -> str:
-    with _ready(view, 1):
-        device = SvgDevice(view)
-        with QPainter(device) as painter:
-            painter.fillRect(view.rect(), theme.colour("surface"))
-            _render(view, painter)
-    return device.document()
+    with _ready(view):
+        engine = SvgEngine(view)
+        _render_through(engine, view)
+    return engine.document()
 
 
 class PictureDialog(Dialog):
@@ -92,14 +92,20 @@ class PictureDialog(Dialog):
         self.reject()
 
     def _show_preview(self) -> None:
-        width, height = (2 * side for side in _PREVIEW)
-        small = QPixmap.fromImage(image(self.view.get(), 2)).scaled(
-            width, height, Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
+        small = QPixmap.fromImage(image(self.view.get(), 1)).scaled(
+            *_PREVIEW, Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
         )
         self._preview.setPixmap(small)
 
 
+def _render_through(engine: FlatEngine, view: QWidget) -> None:
+    device = FlatDevice(engine)
+    with QPainter(device) as painter:
+        _render(view, painter)
+
+
 def _render(view: QWidget, painter: QPainter) -> None:
+    painter.fillRect(view.rect(), theme.colour("surface"))
     flags = QWidget.RenderFlag.DrawChildren
     if view.isWindow():
         flags |= QWidget.RenderFlag.DrawWindowBackground
@@ -108,7 +114,7 @@ def _render(view: QWidget, painter: QPainter) -> None:
 
 
 @contextmanager
-def _ready(view: QWidget, scale: int) -> Iterator[None]:
+def _ready(view: QWidget) -> Iterator[None]:
     """Bring a view on another tab to the front for the moment, and make its plots draw smoothly and uncached."""
     turned: list[tuple[QStackedWidget | QTabWidget, int]] = []
     page = view

@@ -18,7 +18,7 @@ from atriascope_app.shell.window import MainWindow
 DEMO_FOLDER = Path("atriascope-demo")
 _OFFSCREEN = "offscreen"
 # Each call from Qt into Python waits this long for a busy job to hand over; the default is 5 ms.
-SWITCH_INTERVAL_S = 0.0005
+SWITCH_INTERVAL_S = 0.001
 
 
 def start(file: str | None, demo: bool) -> int:

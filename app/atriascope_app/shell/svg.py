@@ -1,11 +1,6 @@
-"""A paint device that writes plain SVG.
-
-Qt's own generator keeps a plot's data coordinates, to six digits, under a transform. A beat late in a Holter then
-collapses, and programs without `vector-effect` draw every line as a smear. Here all shapes are in pixels.
-"""
+"""A widget's drawing as plain SVG, which needs nothing that a viewer or an editor may lack."""
 
 import html
-import math
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -15,16 +10,14 @@ from PySide6.QtGui import (
     QBrush,
     QFontInfo,
     QImage,
-    QPaintDevice,
-    QPaintEngine,
     QPainter,
     QPainterPath,
     QPen,
-    QPixmap,
-    QPolygonF,
     QTextItem,
 )
 from PySide6.QtWidgets import QWidget
+
+from atriascope_app.shell.flat_painting import FlatEngine
 
 # An image with no more pixels than this, and enlarged, is a matrix: its cells become rectangles.
 _MOST_CELLS = 1024
@@ -33,31 +26,19 @@ _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _CAPS = {Qt.PenCapStyle.FlatCap: "butt", Qt.PenCapStyle.SquareCap: "square", Qt.PenCapStyle.RoundCap: "round"}
 
 
-class SvgDevice(QPaintDevice):
-    """As large as `widget`. Paint on it, then take the `document`."""
+class SvgEngine(FlatEngine):
+    """Paint through it, then take the `document`."""
 
     def __init__(self, widget: QWidget) -> None:
-        super().__init__()
-        self._width, self._height, self._dpi = widget.width(), widget.height(), widget.logicalDpiY()
-        self._engine = _Engine(QRectF(widget.rect()))
-
-    def paintEngine(self) -> QPaintEngine:
-        return self._engine
-
-    def metric(self, metric: QPaintDevice.PaintDeviceMetric) -> int:
-        kind = QPaintDevice.PaintDeviceMetric
-        return {
-            kind.PdmWidth: self._width,
-            kind.PdmHeight: self._height,
-            kind.PdmDepth: 32,
-            kind.PdmDevicePixelRatio: 1,
-            kind.PdmDevicePixelRatioScaled: int(QPaintDevice.devicePixelRatioFScale()),
-        }.get(metric, self._dpi)
+        super().__init__(widget)
+        self._width, self._height = widget.width(), widget.height()
+        self._groups: list[tuple[str, list[str]]] = []
+        """Runs of elements, each with the rectangle that clips them."""
 
     def document(self) -> str:
         clips: dict[str, int] = {}
         body = []
-        for clip, elements in self._engine.groups:
+        for clip, elements in self._groups:
             body += [f'<g clip-path="url(#clip{clips.setdefault(clip, len(clips))})">', *elements, "</g>"]
         return "\n".join(
             [
@@ -73,40 +54,6 @@ class SvgDevice(QPaintDevice):
             ]
         )
 
-
-class _Engine(QPaintEngine):
-    """Qt reduces lines, rectangles and ellipses to the paths and polygons below."""
-
-    def __init__(self, page: QRectF) -> None:
-        super().__init__(QPaintEngine.PaintEngineFeature.AllFeatures)
-        self._page = page
-        self.groups: list[tuple[str, list[str]]] = []
-        """Runs of elements, each with the rectangle that clips them."""
-
-    def begin(self, device: QPaintDevice) -> bool:
-        return True
-
-    def end(self) -> bool:
-        return True
-
-    def type(self) -> QPaintEngine.Type:
-        return QPaintEngine.Type.User
-
-    def updateState(self, state: Any) -> None:
-        """The state is read from the painter when it is needed."""
-
-    def drawPath(self, path: QPainterPath) -> None:
-        self._shape(path, self.painter().brush(), self.painter().pen())
-
-    def drawPolygon(self, points: Iterable[Any], mode: QPaintEngine.PolygonDrawMode) -> None:
-        path = QPainterPath()
-        path.addPolygon(QPolygonF([QPointF(point) for point in points]))
-        if mode == QPaintEngine.PolygonDrawMode.PolylineMode:
-            self._shape(path, QBrush(), self.painter().pen())
-        else:
-            path.closeSubpath()
-            self.drawPath(path)
-
     def drawTextItem(self, point: QPointF, item: QTextItem) -> None:  # type: ignore[override]
         if not (text := _NOT_XML.sub(" ", item.text())).strip():
             return
@@ -120,16 +67,13 @@ class _Engine(QPaintEngine):
             f'xml:space="preserve">{html.escape(text)}</text>'
         )
 
-    def drawPixmap(self, target: QRectF, pixmap: QPixmap, source: QRectF) -> None:  # type: ignore[override]
-        self.drawImage(target, pixmap.toImage(), source)
-
     def drawImage(self, target: QRectF, image: QImage, source: QRectF, *_: Any) -> None:  # type: ignore[override]
         transform = self.painter().deviceTransform()
         whole = transform.mapRect(target)
         pixels = source.width() * source.height()
         if 0 < pixels <= _MOST_CELLS and whole.width() > 4 * source.width():
             self._cells(target, image.copy(source.toRect()))
-        elif not (area := QRectF((whole & self._clip()).toAlignedRect())).isEmpty():
+        elif not (area := QRectF((whole & self.clip()).toAlignedRect())).isEmpty():
             # Resampled here, because viewers blur an enlarged image each in their own way.
             part = QImage(area.size().toSize() * _IMAGE_SCALE, QImage.Format.Format_ARGB32_Premultiplied)
             part.fill(Qt.GlobalColor.transparent)
@@ -156,19 +100,12 @@ class _Engine(QPaintEngine):
                         f"<rect {_rectangle(cell.adjusted(0, 0, 0.5, 0.5))} {self._paint('fill', QBrush(colour))}/>"
                     )
 
-    def _shape(self, path: QPainterPath, brush: QBrush, pen: QPen) -> None:
-        transform = self.painter().deviceTransform()
-        path = transform.map(path)
-        stroked = pen.style() != Qt.PenStyle.NoPen
-        if not stroked and brush.style() == Qt.BrushStyle.NoBrush:
-            return
-        if path.isEmpty() or not path.controlPointRect().adjusted(-4, -4, 4, 4).intersects(self._clip()):
-            return
+    def shape(self, path: QPainterPath, brush: QBrush, pen: QPen) -> None:
         style = self._paint("fill", brush)
         if brush.style() != Qt.BrushStyle.NoBrush and path.fillRule() == Qt.FillRule.OddEvenFill:
             style += ' fill-rule="evenodd"'
-        if stroked:
-            width = (pen.widthF() or 1) * (1 if pen.isCosmetic() else math.sqrt(abs(transform.determinant())))
+        if pen.style() != Qt.PenStyle.NoPen:
+            width = pen.widthF()
             style += f' {self._paint("stroke", pen.brush())} stroke-width="{width:.3g}"'
             style += f' stroke-linecap="{_CAPS.get(pen.capStyle(), "butt")}"'
             if pen.style() != Qt.PenStyle.SolidLine:
@@ -189,17 +126,11 @@ class _Engine(QPaintEngine):
         opacity *= colour.alphaF()
         return f'{name}="{colour.name()}"' + (f' {name}-opacity="{opacity:.3g}"' if opacity < 1 else "")
 
-    def _clip(self) -> QRectF:
-        painter, clip = self.painter(), self._page
-        if not self.systemClip().isEmpty():
-            clip = clip & QRectF(self.systemClip().boundingRect())
-        return clip & painter.deviceTransform().mapRect(painter.clipBoundingRect()) if painter.hasClipping() else clip
-
     def _add(self, element: str) -> None:
-        clip = _rectangle(self._clip())
-        if not self.groups or self.groups[-1][0] != clip:
-            self.groups.append((clip, []))
-        self.groups[-1][1].append(element)
+        clip = _rectangle(self.clip())
+        if not self._groups or self._groups[-1][0] != clip:
+            self._groups.append((clip, []))
+        self._groups[-1][1].append(element)
 
 
 def _rectangle(area: QRectF) -> str:

@@ -169,7 +169,10 @@ class MainWindow(QMainWindow):
         from atriascope_app.shell.repairs_dialog import RepairsDialog
 
         if session := self.session:
-            RepairsDialog(self, session.recording, session.analysis.settings, self.regroup).open()
+            dialog = RepairsDialog(self, session.recording, session.analysis.settings, self.regroup)
+            # A file that was still loading must not get the corrections meant for this one.
+            self.document.replaced.connect(dialog.reject)
+            dialog.open()
 
     def ask_reader(self) -> None:
         dialog = dialogs.Dialog(self, "Reader's name", "Your edits and marks carry this name from now on.", "Use")

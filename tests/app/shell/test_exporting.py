@@ -7,6 +7,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QTabWidget
@@ -70,6 +71,14 @@ def test_a_view_is_saved_as_png_or_svg(window, show, choose, tmp_path):
         answer(window, "Save…")
     assert QImage(str(tmp_path / "view.png")).size() == plot.size() * 3
     assert "Level (µV)" in "".join(ElementTree.parse(tmp_path / "view.svg").getroot().itertext())
+
+
+def test_lines_grow_with_the_picture(show):
+    plot = show("pwaves").plot
+    plot.curve("#000000").setData([0, 1], [0, 0])
+    x, y = (round(3 * value) for value in pixel(plot, 0.33, 0).toTuple())
+    across = grey(pictures.image(plot, scale=3))[y - 6 : y + 7, x]
+    assert (1 - across / 255).sum() == pytest.approx(3, abs=0.4)
 
 
 def test_svg_keeps_a_beat_late_in_a_day_to_the_pixel(show):

@@ -161,3 +161,18 @@ def test_time_ranges_are_read_as_people_write_them():
     for text in ("10", "a-b", "1-2-3", "-5"):
         with pytest.raises(AtriascopeError, match="such as"):
             parse_ranges(text)
+
+
+def test_a_list_of_intervals_opens_in_rhythm(window, tmp_path):
+    (tmp_path / "rr.txt").write_text("RR (ms)\n" + "800\n820\n790\n" * 40)
+    window.open_file(tmp_path / "rr.txt")
+    settle(window)
+    assert (window.pages.name, len(window.session.analysis.beats)) == ("rhythm", 121)
+
+
+def test_a_study_goes_to_its_workspace_and_leaves_the_session(window, show, demo_session, tmp_path, real_workspaces):
+    show("pwaves", demo_session)
+    window.open_file(tmp_path / "absent.study")
+    settle(window)
+    assert "absent.study" in messages(window)[0]
+    assert (window.pages.name, window.session) == ("study", demo_session)
