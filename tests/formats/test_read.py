@@ -3,6 +3,7 @@ import pytest
 
 import atriascope
 import format_samples as make
+from atriascope.api.rhythm import analyze_rhythm
 from atriascope.errors import AtriascopeError
 from atriascope.export.exporting import export
 from atriascope.formats.read import find_recordings, read_file, source_files
@@ -36,7 +37,10 @@ def test_a_folder_tree_lists_each_recording_once(tmp_path):
 
 def test_our_own_results_are_no_recordings(tmp_path):
     session = atriascope.open(sinus(20).recording)
-    export(session, tmp_path, ["groups", "beats", "waveforms", "transitions", "runs", "changes", "annotations"])
+    analyze_rhythm(session)
+    export(
+        session, tmp_path, ["rhythm", "groups", "beats", "waveforms", "transitions", "runs", "changes", "annotations"]
+    )
     session.save(tmp_path / "session.h5")
     assert find_recordings(tmp_path) == []
 

@@ -23,7 +23,7 @@ _RATE = re.compile(
 _UNIT = re.compile(r"\bunits?\b[\s:=,;\"]+([^\s,;\"]+)", re.IGNORECASE)
 _LEAD = re.compile(r"^\W*lead[:=,;\t]\s*([^,;\t]+)[,;\t]*$", re.IGNORECASE)
 _WORDS = re.compile(r"\"[^\"]*\"|'[^']*'|(?:(?:lead|ecg|elapsed) (?=\w))?[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?|\S+", re.I)
-_RESULT = re.compile(r"record|file|(?:\w+_)?group(?:_\w+)?|\w+_(?:bpm|percent|hz)|(?:start|end|from|to)_m?s")
+_RESULT = re.compile(r"record|file|in_af|(?:\w+_)?group(?:_\w+)?|\w+_(?:bpm|percent|hz)|(?:start|end|from|to)_m?s")
 _MOST_LEADS_IN_ROWS = 64
 
 
