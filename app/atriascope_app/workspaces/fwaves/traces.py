@@ -63,3 +63,7 @@ class Traces(QWidget):
         self.ecg.view.setYRange(ecg.min(initial=-_LEAST_UV), ecg.max(initial=_LEAST_UV), padding=0.05)
         reach = np.abs(detail.atrial_uv[seen]).max(initial=_LEAST_UV)
         self.atrial.view.setYRange(-reach, reach, padding=0.05)
+        # In a low plot the automatic ticks can leave 0 alone, and no scale.
+        power = 10 ** int(np.log10(reach))
+        tick = max(step * power for step in (1, 2, 5) if step * power <= reach)
+        self.atrial.set_ticks("left", [(-tick, f"−{tick}"), (0, "0"), (tick, f"{tick}")])
