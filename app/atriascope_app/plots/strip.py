@@ -118,7 +118,7 @@ class SignalStrip(TimePlot):
         """`ranges_uv`, (leads, 2), is the low and high that each lead needs room for; ±1 mV without it."""
         ranges_uv = np.tile([-1000.0, 1000.0], (len(leads), 1)) if ranges_uv is None else ranges_uv
         if signal is not (self._cache and self._cache.signal):
-            self._cache, self._job, self._failed = signal and SignalCache(signal), None, False
+            self._cache, self._job, self._failed = SignalCache(signal) if signal else None, None, False
             self.set_message("")
             if signal is not None:
                 self.set_recording(signal)
@@ -142,7 +142,7 @@ class SignalStrip(TimePlot):
         self._redraw()
 
     def _arrange(self) -> None:
-        lanes = Lanes.stacked(*self._ranges_uv.T, margin=0.06)
+        lanes = Lanes.stacked(self._ranges_uv[:, 0], self._ranges_uv[:, 1], margin=0.06)
         self.lanes = Lanes(lanes.zero / self.gain, lanes.bottom / self.gain, lanes.top / self.gain)
         bottom, top = self.lanes.extent
         room = max(self.view.height() - self._headroom, 10)

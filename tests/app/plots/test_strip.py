@@ -23,6 +23,10 @@ def hour(reads):
     return Recording("hour", 1000.0, ("II",), 3_600_000, source)
 
 
+def measured(strip):
+    return {unit: int(value) for value, unit in map(str.split, strip.calipers.text.split(" · "))}
+
+
 @pytest.fixture
 def strip(window, qtbot):
     made = SignalStrip(window.run)
@@ -62,9 +66,15 @@ def test_a_drag_scrolls_and_with_calipers_measures(window, strip):
     zero = strip.lanes.zero[0]
     strip.calipers.set_enabled(True)
     drag(strip, (11, zero), (11.8, zero + 500))
-    assert strip.calipers.text == "800 ms · 75 bpm · 500 µV"
+    # Mouse positions are whole pixels.
+    pixel_s, pixel_uv = strip.view.viewPixelSize()
+    assert measured(strip) == {
+        "ms": pytest.approx(800, abs=1000 * pixel_s),
+        "bpm": 75,
+        "µV": pytest.approx(500, abs=pixel_uv),
+    }
     drag(strip, (11, zero), (10.8, zero + 500))
-    assert strip.calipers.text == "1000 ms · 60 bpm"
+    assert measured(strip) == {"ms": pytest.approx(1000, abs=1000 * pixel_s), "bpm": 60}
     assert strip.range_s == (10, 14)
     strip.calipers.set_enabled(False)
     drag(strip, (13, zero), (12, zero))

@@ -16,8 +16,9 @@ from atriascope.session.signal_store import Link
 from atriascope.session.store import Document
 from atriascope.simulate.sinus import sinus
 from atriascope_app.shell.pictures import svg
+from atriascope_app.widgets import theme
 from pwave_helpers import SHIFT, click_group, figures, middle, move_mark
-from window_helpers import click, drag, entries, press, settle
+from window_helpers import click, drag, entries, pixel, press, settle
 
 PAGE_KEYS = "IGSDWA"
 TYPE_3, VENTRICULAR, ECTOPIC = range(22, 40), 40, range(49, 58)
@@ -113,7 +114,7 @@ def test_a_suggested_merge_is_previewed_made_and_split_back(window, workspace):
     numbers = [session.analysis.number(group_id) for group_id in workspace.selection.ids]
     total = sum(sizes[number - 1] for number in numbers)
     assert workspace.compare.suggestions.texts()[0][0] == "{} + {}".format(*numbers)
-    assert workspace.compare.preview.text().startswith(f"Merged: {total} beats, P duration")
+    assert workspace.compare.preview.text().startswith(f"Merged: {total} beats\nP duration")
     assert session.position == 0
     press(window, "M")
     assert session.analysis.sizes[workspace.selection.group.id] == total
@@ -169,6 +170,13 @@ def test_the_strip_says_why_a_beat_has_no_group(window, workspace):
     window.go_to("pwaves", time_s(workspace, VENTRICULAR))
     assert "no P group, QRS group not used" in workspace.panel.caption.text()
     assert [workspace.panel.labels.label(VENTRICULAR, room) for room in (300, 40)] == ["V: QRS group not used", "V"]
+
+
+def test_a_pacing_spike_is_marked_in_the_strip(show, demo_session):
+    paced = replace(demo_session.analysis, spikes_ms=np.array([3000.0]))
+    strip = show("pwaves", Session(Document(demo_session.recording, paced))).panel.strip
+    foot = pixel(strip, 3, strip.view.viewRange()[1][0]).toPoint()
+    assert strip.grab().toImage().pixelColor(foot.x(), foot.y() - 3) == theme.colour("danger")
 
 
 def test_the_window_is_dragged_resized_and_applied(window, workspace):

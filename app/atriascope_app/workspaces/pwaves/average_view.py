@@ -26,6 +26,7 @@ NOISE_BAND = 2
 """The band reaches this many standard errors to either side."""
 _MARGIN_MS = 20
 _QRS_SCRAP_MS = 80
+_LEAST_RANGE_UV = 80
 _ROOMY_LANES = 6
 _HEADROOM_PIXELS = 18
 _LABELLED_LANE_PIXELS = 34
@@ -195,6 +196,9 @@ class AverageView(Plot):
         orthogonal = set(ORTHOGONAL_LEADS) <= set(average.leads)
         self._magnitude_leads = ORTHOGONAL_LEADS if orthogonal else analysed if len(analysed) > 1 else ()
         low, high = self._uv[:, wave].min(axis=1), self._uv[:, wave].max(axis=1)
+        # A flat average must look flat, not be blown up until its noise passes for a wave.
+        spare = max(_LEAST_RANGE_UV - np.nan_to_num(high - low).max(), 0) / 2
+        low, high = low - spare, high + spare
         names, rows = list(look.leads), list(range(len(look.leads)))
         if look.overlaid:
             low, high, names, rows = low.min(keepdims=True), high.max(keepdims=True), ["0"], [0] * len(rows)
@@ -207,7 +211,7 @@ class AverageView(Plot):
             )
         else:
             self.magnitude.setData([], [])
-        margin = 0.15 if len(names) <= _ROOMY_LANES else 0.0
+        margin = 0.15 if len(names) <= _ROOMY_LANES else 0.05
         self._every = every = Lanes.stacked(low / self.gain, high / self.gain, margin)
         loose = every.loosened(0.3 - margin)
         self._lanes, self._magnitude_lane = loose.take(rows), loose.take(slice(-1, None))
@@ -252,7 +256,8 @@ class AverageView(Plot):
         # Only for the drag: an exported picture must get the curves, not their pixels.
         modes = QGraphicsItem.CacheMode
         self.view.setMouseEnabled(x=not held)
-        for item in (self.members, self.chosen_beats, self.noise, *self.traces):
+        items: list[QGraphicsItem] = [self.members, self.chosen_beats, self.noise, *self.traces]
+        for item in items:
             item.setCacheMode(modes.DeviceCoordinateCache if held else modes.NoCache)
 
     def _place_nearer(self, time_ms: float) -> None:

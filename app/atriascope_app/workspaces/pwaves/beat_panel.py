@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from atriascope.pipeline.result import BEAT_CODES
@@ -45,7 +45,8 @@ class BeatPanel(Card):
         self.body.setContentsMargins(10, 6, 10, 4)
         self.body.setStretchFactor(self.strip, 1)
         self.timeline.setFixedHeight(3 * self.fontMetrics().height() + 38)
-        self.timeline.setViewportMargins(0, 0, SCALE_BAR_PIXELS, 0)
+        *margins, right, bottom = self.timeline.plotItem.layout.getContentsMargins()
+        self.timeline.plotItem.layout.setContentsMargins(*margins, right + SCALE_BAR_PIXELS, bottom)
         self.timeline.setToolTip(tooltip("Groups over time, and the heart rate. Click a run; the wheel zooms."))
 
         self.leads.edited.connect(self._show_signal)
@@ -54,12 +55,9 @@ class BeatPanel(Card):
         self.strip.hovered.connect(self._explain)
         selection.revealed.connect(self.reveal)
 
-    def sizeHint(self) -> QSize:
-        return QSize(600, 8 * self.fontMetrics().height() + 106)
-
     def reset(self) -> None:
         self._session, self.leads.chosen, self.strip.gain = None, None, 1.0
-        self.strip.calipers.points = []
+        self._group = ()
 
     def refresh(self, session: Session) -> None:
         first, self._session = self._session is None, session
@@ -72,7 +70,7 @@ class BeatPanel(Card):
         if first:
             self.timeline.show_range(0, self.timeline.duration_s)
             self.strip.centre_on(selection.groups.r_s[0] + FIRST_SPAN_S / 2 - 1, FIRST_SPAN_S)
-        elif selection.ids[:1] != self._group and selection.beat is None:
+        if selection.ids[:1] != self._group and selection.beat is None:
             self._show_a_member()
         self._group = selection.ids[:1]
         self.timeline.show_window(*self.strip.range_s)
@@ -123,7 +121,7 @@ class BeatPanel(Card):
         average = analysis.qrs_groups[0].average
         self.leads.offer(average.leads, ["II"] if "II" in average.leads else analysis.preparation.analysis_leads[:1])
         self.leads.setEnabled(session.has_signal)
-        self.strip.setMinimumHeight(50 + min(_LANE_PIXELS * len(self.leads.leads), self.window().height() // 4))
+        self.strip.setMinimumHeight(62 + min(_LANE_PIXELS * len(self.leads.leads), self.window().height() // 4))
         if not session.has_signal:
             self.strip.set_signal(None)
             self.strip.set_message(NO_SIGNAL)

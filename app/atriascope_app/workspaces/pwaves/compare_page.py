@@ -1,6 +1,6 @@
 """The engineer's view: groups over one another, their difference against the noise, and what to merge."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
@@ -32,9 +32,16 @@ _TIME = "Time from the QRS onset (ms)"
 
 
 class ComparePage(Page):
-    def __init__(self, host: Host, selection: Selection, leads: LeadPicker, buttons: QWidget) -> None:
+    def __init__(
+        self,
+        host: Host,
+        selection: Selection,
+        leads: LeadPicker,
+        suggested: Callable[[], list[MergeSuggestion]],
+        buttons: QWidget,
+    ) -> None:
         self._host, self._selection, self._leads = host, selection, leads
-        self._suggested: tuple[object, list[MergeSuggestion]] = (None, [])
+        self.suggested = suggested
         self._previewed: tuple[object, PGroup | None] = (None, None)
         self._in_matrix: list[PGroup] = []
         self.overlay, self.difference = Plot("Overlay", _TIME), Plot("Difference", _TIME)
@@ -44,6 +51,7 @@ class ComparePage(Page):
         self._difference = self.difference.curve("text", 1.2)
         self._bars = ScaleBar(self.overlay), ScaleBar(self.difference)
         self.matrix = HeatMap("Correlation")
+        self.matrix.setMaximumHeight(18 * self.matrix.fontMetrics().height())
         self.suggestions = Table(["Merge", "Correlation", "× noise"])
         self.preview = Label(role="muted", wrap=True)
         self.centre = columns(self.overlay, self.difference, stretch=(1, 1))
@@ -54,12 +62,6 @@ class ComparePage(Page):
 
     def views(self) -> dict[str, QWidget]:
         return {"Overlay of groups": self.overlay, "Difference": self.difference, "Correlation matrix": self.matrix}
-
-    def suggested(self) -> list[MergeSuggestion]:
-        analysis = self._selection.groups.analysis
-        if (key := [group.average for group in analysis.p_groups]) != self._suggested[0]:
-            self._suggested = key, rearranging.suggest_merges(analysis)
-        return self._suggested[1]
 
     def refresh(self) -> None:
         analysis, ids = self._selection.groups.analysis, self._selection.ids
@@ -81,7 +83,7 @@ class ComparePage(Page):
         values, _ = correlations(averages, analysis.preparation.analysis_leads, analysis.window_ms)
         names = [str(analysis.number(group.id)) for group in self._in_matrix]
         texts = [[f"{value:.2f}".replace("-", "−") for value in row] for row in values]
-        self.matrix.set_matrix(values, names, names, (0, 1), texts)
+        self.matrix.set_matrix(values, names, names, (min(values.min(), 0.9), 1), texts)
 
     def _show_suggestions(self, analysis: Analysis) -> None:
         rows, leads = [], analysis.preparation.analysis_leads
@@ -114,8 +116,8 @@ class ComparePage(Page):
             self._host.run("Previewing a merge", lambda _: rearranging.merge(analysis, ids).groups[0], done, quiet=True)
         merged, text = self._previewed[1], f"Merged: {counted(sum(int(analysis.sizes[g.id]) for g in chosen), 'beat')}"
         if merged is not None:
-            text += f", P duration {merged.marks.duration_ms:.0f} ms" if merged.marks.present else ", no P wave"
-        self.preview.setText(text + ".")
+            text += f"\nP duration {merged.marks.duration_ms:.0f} ms" if merged.marks.present else "\nNo P wave"
+        self.preview.setText(text)
         return merged
 
     def _show_overlay(self, analysis: Analysis, shown: list[PGroup], merged: PGroup | None) -> None:

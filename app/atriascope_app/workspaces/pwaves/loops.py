@@ -14,7 +14,7 @@ from atriascope_app.widgets.parts import tooltip
 
 # Name, the row that points down on the screen, and its sign: Y is towards the feet, and Z towards the back, drawn up.
 _PLANES = (("Frontal", 1, 1), ("Horizontal", 2, -1))
-_RING_STEP_UV = 50
+_RING_STEP_UV = 25
 
 
 class Loops(QWidget):

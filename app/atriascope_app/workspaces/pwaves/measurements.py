@@ -83,7 +83,7 @@ class Measurements(QWidget):
 
     def show_group(self, analysis: Analysis, group: PGroup | None, indices: list[Index]) -> None:
         """What stays the same through a drag."""
-        self.verdict.show_state(group and group.marks)
+        self.verdict.show_state(group.marks if group else None)
         orthogonal = group is not None and not set(ORTHOGONAL_LEADS).isdisjoint(group.average.leads)
         self.landmarks.setVisible(orthogonal)
         self.loops.setVisible(group is not None and set(ORTHOGONAL_LEADS) <= set(group.average.leads))
@@ -102,7 +102,7 @@ class Measurements(QWidget):
         self.figures.set_figures(
             [
                 *map(figure, main),
-                *((f"{i.label.split()[0]} in {i.lead[:8]}", *figure(i)[1:]) for i in heights),
+                *((f"{i.label.split()[0]} in {i.lead[:8]}", *figure(i)[1:]) for i in heights if i.value is not None),
                 ("Heart rate", round(60_000 / rr_ms.mean()) if len(rr_ms) else None, "bpm", "Of this group's beats"),
                 ("Noise", f"{analysis.noise_uv(group.id):.1f}", "µV", "The RMS noise that is left in the average"),
             ]

@@ -21,7 +21,7 @@ class Page:
     """`centre` goes in the middle, and `side` on the right in place of the group's numbers. Drawn only when shown."""
 
     centre: QWidget
-    side: QWidget | None = None
+    side: QWidget
 
     def refresh(self) -> None:
         raise NotImplementedError

@@ -57,7 +57,7 @@ class ReviewWorkspace(Workspace):
         self._add_view_actions()
 
     def arrange(self, centre: QWidget, side: QWidget) -> None:
-        left = rows(columns(self.group_card, centre, stretch=(0, 1)), self.panel, stretch=(1, 0))
+        left = rows(columns(self.group_card, centre, stretch=(0, 1)), self.panel, stretch=(5, 2))
         self.set_content(columns(left, side, stretch=(1, 0)))
 
     def redraw(self) -> None:
@@ -111,8 +111,10 @@ class ReviewWorkspace(Workspace):
         wanted = self.members.isChecked() and self.session.has_signal
         members = np.flatnonzero(groups.beat_ids == group.id) if wanted else np.empty(0, int)
         spread = members[np.linspace(0, len(members) - 1, min(len(members), MEMBERS_SHOWN)).astype(int)]
+        # A beat without a group is drawn too, which shows where it might belong.
+        chosen = np.array([self.selection.beat] if wanted and self.selection.beat is not None else [], int)
         self._show_beats(self.average.members, spread)
-        self._show_beats(self.average.chosen_beats, members[members == self.selection.beat])
+        self._show_beats(self.average.chosen_beats, chosen)
 
     def accept_and_go_on(self) -> None:
         group = self.selection.group
@@ -158,7 +160,9 @@ class ReviewWorkspace(Workspace):
                     if self.isVisible():
                         self.redraw()
 
-                job = self.host.run(f"Reading {len(beats)} {self.wave} member beats", read, done, quiet=len(beats) == 1)
+                job = self.host.run(
+                    f"Reading {self.wave} {'members' if curve is self.average.members else 'beat'}", read, done
+                )
             self._beats_read[curve] = key, beats_uv, job
         self.average.show_beats(curve, beats_uv)
 
@@ -199,6 +203,8 @@ class ReviewWorkspace(Workspace):
             "Confirm the marks, then go to the next group to review, doubtful ones first, then to the next record",
             self.accept_and_go_on,
         )
+        # A key that is held down must not confirm a whole cohort.
+        self.accept.setAutoRepeat(False)
         self.reset_marks = add(
             "Back to the proposed marks",
             "Backspace",

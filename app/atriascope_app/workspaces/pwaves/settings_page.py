@@ -4,13 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from atriascope.leads.catalogue import TRANSFORMS
 from atriascope.leads.transform import Transform
 from atriascope.pipeline.settings import WINDOW_REACH_MS, Settings
-from atriascope.session.session import Session
 from atriascope_app.plots.decimate import one_path
 from atriascope_app.plots.marks import MarkPair
 from atriascope_app.plots.plot import Plot
@@ -23,19 +21,17 @@ from atriascope_app.workspaces.pwaves.page import Page, stack
 from atriascope_app.workspaces.pwaves.selection import Selection
 
 _SHORTEST_WINDOW_MS = 40
-_QRS_SHARE = 0.4
+_P_AND_T_MS = ((-300, 0), (160, 400))
+_QRS_SHARE = 0.25
 """The part of the QRS that the plot has room for, which leaves P and T large enough to see."""
 
 
-class SettingsPage(QObject, Page):
+class SettingsPage(Page):
     """Changes gather in the form until the workspace regroups with `settings()`."""
 
-    edited = Signal()
-
-    def __init__(self, parent: QObject, selection: Selection, buttons: QWidget) -> None:
-        super().__init__(parent)
+    def __init__(self, selection: Selection, buttons: QWidget) -> None:
         self._selection = selection
-        self.session: Session | None = None
+
         self._loaded: object = None
         self._changes: dict[str, Any] = {}
         self.cycle = Plot("Drag the window, or its edges, then regroup", "Time from the QRS onset (ms)", mouse="x")
@@ -69,7 +65,7 @@ class SettingsPage(QObject, Page):
 
     def refresh(self) -> None:
         analysis = self._selection.groups.analysis
-        if (loaded := (self.session, analysis.settings, analysis.window_ms)) != self._loaded:
+        if (loaded := (analysis.qrs_groups[0].average, analysis.settings, analysis.window_ms)) != self._loaded:
             self._loaded, self._changes = loaded, {}
             start_ms, end_ms = analysis.window_ms
             self.cycle.view.setXRange(min(start_ms - 100, -700), max(end_ms + 100, 500), padding=0)
@@ -125,6 +121,9 @@ class SettingsPage(QObject, Page):
         )
         for which, number in enumerate((self.window_from, self.window_to)):
             number.edited.connect(lambda at=which, n=number: self._set_window(*self.window.with_one_at(at, n.get())))
+        for widget in (*self.fields.values(), self.window_from, self.window_to, self.leads):
+            # They would rather be as wide as their longest possible text.
+            widget.setMinimumWidth(6 * widget.fontMetrics().height())
         return stack(form)
 
     def _set_window(self, start_ms: float, end_ms: float) -> None:
@@ -135,7 +134,6 @@ class SettingsPage(QObject, Page):
         self._show_values()
 
     def _show_values(self) -> None:
-        assert self.session is not None
         analysis = self._selection.groups.analysis
         values = vars(analysis.settings) | self._changes
         for name, options in self._options().items():
@@ -155,11 +153,10 @@ class SettingsPage(QObject, Page):
         self.leads.chosen = values["analysis_leads"]
         automatic = analysis.preparation.analysis_leads if analysis.settings.analysis_leads is None else ()
         self.leads.offer(analysis.qrs_groups[0].average.leads, automatic)
-        self.edited.emit()
+        self.cycle.set_legend([("not applied yet", "warning")] if self.changed else [])
 
     def _options(self) -> dict[str, dict[str, Any]]:
         """The choices that depend on the recording, or on settings that were made elsewhere."""
-        assert self.session is not None
         analysis = self._selection.groups.analysis
         settings, done, leads = analysis.settings, analysis.preparation, analysis.qrs_groups[0].average.leads
         derive: dict[str, Any] = {"Automatic": None}
@@ -184,7 +181,7 @@ class SettingsPage(QObject, Page):
         leads, qrs = analysis.preparation.analysis_leads, analysis.qrs_groups[0]
         average, onset_ms = (group.average, 0.0) if group else (qrs.average, qrs.marks.onset_ms)
         uv = np.nan_to_num(levelled(average, leads, onset_ms - 10))
-        slow = np.delete(uv, average.span(onset_ms, onset_ms + 140), axis=1)
+        slow = np.hstack([uv[:, average.span(onset_ms + start, onset_ms + end)] for start, end in _P_AND_T_MS])
         low = np.minimum(slow.min(axis=1), _QRS_SHARE * uv.min(axis=1))
         lanes = Lanes.stacked(low, np.maximum(slow.max(axis=1), _QRS_SHARE * uv.max(axis=1)))
         self._trace.set_colour(group.colour if group else "text")

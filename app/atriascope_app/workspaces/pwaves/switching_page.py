@@ -78,6 +78,7 @@ class SwitchingPage(Page):
         self._bars = self.run_lengths.bars()
         self.run_lengths.set_ticks("bottom", list(enumerate(_RUN_NAMES)))
         self.matrix = HeatMap("Transitions (%)", "Next beat", "This beat")
+        self.matrix.setMaximumHeight(18 * self.matrix.fontMetrics().height())
         self.changes = Table(["Time", "From", "To"])
         self._heading = ShortLabel(role="heading")
         self.centre = stack(self.pq, columns(self.table, self.run_lengths, stretch=(3, 2)), stretch=(1, 1))

@@ -50,7 +50,8 @@ class _Band(Overlay):
         selection, width = self._selection, int(self.width())
         groups = selection.groups
         r_s, numbers = groups.r_s, groups.numbers
-        edges_s = np.linspace(*self.view.state["viewRange"][0], width + 1)
+        start_s, end_s = self.view.state["viewRange"][0]
+        edges_s = np.linspace(start_s, end_s, width + 1)
         beats = np.searchsorted((r_s[1:] + r_s[:-1]) / 2, edges_s)
         first, count = beats[:-1], np.maximum(np.diff(beats), 1)
         # Rows at uneven places, or bigeminy could show as one group.

@@ -25,6 +25,7 @@ class TrendsPage(Page):
     def __init__(self, selection: Selection, timeline: Timeline, recording: Callable[[], Recording]) -> None:
         self._selection, self._timeline, self._recording = selection, timeline, recording
         self._drawn: object = None
+        self._centres_s: list[float] = []
         self.shares = TimePlot("Share of each P group", "%", grid=False)
         self._plots = self.shares, TimePlot(y="P (ms)"), TimePlot(y="PQ (ms)"), TimePlot(y="HR (bpm)")
         self._bands = [self.shares.band(alpha=1.0) for _ in range(MOST_NAMED + 1)]
@@ -79,12 +80,12 @@ class TrendsPage(Page):
                 band.set_band(times_s, tops[row - 1] if row else 0, tops[row])
         self.shares.set_legend(list(zip(names, colours, strict=True)))
         self.shares.view.setYRange(0, 100, padding=0)
-        self.shares.set_ticks("left", [(0, "0"), (50, "50"), (100, "100")])
+        self.shares.set_ticks("left", [(50, "50"), (100, "100")])
         courses = found.duration_ms, found.pq_ms, found.heart_rate_bpm
         for plot, curve, values in zip(self._plots[1:], self._curves, courses, strict=True):
             curve.setData(times_s, np.repeat(values, 2))
             plot.view.setYRange(*_limits(values), padding=0.1)
-        self._centres_s, starts_s = found.centres_s, found.edges_s[:-1].clip(0).tolist()
+        self._centres_s, starts_s = found.centres_s.tolist(), found.edges_s[:-1].clip(0).tolist()
         self.table.set_rows(
             [
                 (

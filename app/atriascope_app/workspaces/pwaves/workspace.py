@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from functools import partial
+from functools import cached_property, partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QTabBar, QWidget
@@ -14,6 +14,7 @@ from atriascope.pwave.indices import Index
 from atriascope.pwave.morphology import morphology
 from atriascope.session import rearranging
 from atriascope.session.edits import Rearrange
+from atriascope.session.rearranging import MergeSuggestion
 from atriascope_app.widgets.parts import Card, Empty, bar, button, scrolling, tooltip
 from atriascope_app.workspaces.base import Host
 from atriascope_app.workspaces.pwaves.compare_page import ComparePage
@@ -43,29 +44,34 @@ class PWavesWorkspace(ReviewWorkspace):
     def __init__(self, host: Host) -> None:
         super().__init__(host, "P")
         self._indices: tuple[object, list[Index]] = (None, [])
+        self._suggestions: tuple[object, list[MergeSuggestion]] = (None, [])
         self._add_group_actions()
         self._add_beat_actions()
-        selection, timeline = self.selection, self.panel.timeline
         accept = button(self.accept, primary=True, text="Accept")
         self.measurements = Measurements(bar(accept, button(self.no_p_wave)))
-        self.compare = ComparePage(
-            host, selection, self.leads, bar(button(self.merge, True, "Merge"), button(self.split, text="Split back"))
-        )
-        self.indices = IndicesPage(self._group_indices)
-        self.switching = SwitchingPage(selection, timeline, lambda: self.session.recording)
-        self.trends = TrendsPage(selection, timeline, lambda: self.session.recording)
-        self.settings = SettingsPage(
-            self, selection, bar(button(self.regroup, True), button(self.defaults, text="Defaults"))
-        )
-        self.settings.edited.connect(self._follow_settings)
-        self._pages: dict[str, Page] = {
-            "Indices": self.indices,
-            "Compare": self.compare,
-            "Switching": self.switching,
-            "Trends": self.trends,
-            "Settings": self.settings,
-        }
         self._lay_out()
+
+    # A page is built when it is first shown: together they have a dozen plots, which would delay the first record.
+    @cached_property
+    def indices(self) -> IndicesPage:
+        return IndicesPage(self._group_indices)
+
+    @cached_property
+    def compare(self) -> ComparePage:
+        buttons = bar(button(self.merge, True, "Merge"), button(self.split))
+        return ComparePage(self.host, self.selection, self.leads, self._suggested, buttons)
+
+    @cached_property
+    def switching(self) -> SwitchingPage:
+        return SwitchingPage(self.selection, self.panel.timeline, lambda: self.session.recording)
+
+    @cached_property
+    def trends(self) -> TrendsPage:
+        return TrendsPage(self.selection, self.panel.timeline, lambda: self.session.recording)
+
+    @cached_property
+    def settings(self) -> SettingsPage:
+        return SettingsPage(self.selection, bar(button(self.regroup, True), button(self.defaults, text="Defaults")))
 
     @property
     def page(self) -> str:
@@ -79,20 +85,20 @@ class PWavesWorkspace(ReviewWorkspace):
         views = dict(super().views())
         if not self.average.isVisible():
             del views["Average"]
-        page = self._pages.get(self.page)
+        page = self._page()
         return (page.views() if page and page.centre.isVisible() else {}) | views
 
     def redraw(self) -> None:
         analysis, group, name = self.session.analysis, self.selection.group, self.page
         self._enable_actions()
         self._offer_merge()
-        page = self._pages.get(name)
+        page = self._page()
         empty = group is None and name != "Settings"
         self._centre.setCurrentWidget(self.empty if empty else page.centre if page else self.average)
-        self._side.setCurrentWidget(page.side if page and page.side and not empty else self._numbers)
+        self._side.setCurrentWidget(page.side if page and not empty else self._numbers)
         for tool, names in self._tools.items():
             tool.setVisible(name in names and not empty)
-        self.settings.session = self.session
+
         self.panel.timeline.changes.setVisible(name == "Switching")
         if empty:
             self.empty.set_text("No beat has a P group", self._why_no_groups())
@@ -101,7 +107,7 @@ class PWavesWorkspace(ReviewWorkspace):
         else:
             self.show_average()
         if self._side.currentWidget() is self._numbers:
-            self.measurements.show_group(analysis, group and analysis.p_group(group.id), self._group_indices())
+            self.measurements.show_group(analysis, analysis.p_group(group.id) if group else None, self._group_indices())
             if group is not None:
                 self._measure(group.marks.onset_ms, group.marks.end_ms, group.marks.present)
 
@@ -116,6 +122,20 @@ class PWavesWorkspace(ReviewWorkspace):
         else:
             # Nobody should confirm marks that they are not looking at.
             self.show_page("Average")
+
+    def _page(self) -> Page | None:
+        """The page on show; None for the average."""
+        page: Page | None = None if self.page == "Average" else getattr(self, self.page.lower())
+        if page is not None and self._centre.indexOf(page.centre) < 0:
+            self._centre.addWidget(page.centre)
+            self._side.addWidget(page.side)
+        return page
+
+    def _suggested(self) -> list[MergeSuggestion]:
+        analysis = self.session.analysis
+        if (key := [group.average for group in analysis.p_groups]) != self._suggestions[0]:
+            self._suggestions = key, rearranging.suggest_merges(analysis)
+        return self._suggestions[1]
 
     def _measure(self, onset_ms: float, end_ms: float, present: bool) -> None:
         group = self.selection.group
@@ -154,10 +174,9 @@ class PWavesWorkspace(ReviewWorkspace):
         self.empty = Empty()
         self._numbers = scrolling(self.measurements)
         self._centre, self._side = QStackedWidget(), SidePanel()
-        for widget in (self.average, self.empty, *(page.centre for page in self._pages.values())):
-            self._centre.addWidget(widget)
-        for widget in (self._numbers, *(page.side for page in self._pages.values() if page.side)):
-            self._side.addWidget(widget)
+        self._centre.addWidget(self.average)
+        self._centre.addWidget(self.empty)
+        self._side.addWidget(self._numbers)
         self._tools: dict[QWidget, tuple[str, ...]] = {
             button(self.overlay, text="Overlay"): ("Average",),
             button(self.members, text="Beats"): ("Average",),
@@ -244,17 +263,14 @@ class PWavesWorkspace(ReviewWorkspace):
         self._move_button.setVisible(movable)
         self._exclude_button.setVisible(movable)
 
-    def _follow_settings(self) -> None:
-        self.settings.cycle.set_legend([("not applied yet", "warning")] if self.settings.changed else [])
-
     def _offer_merge(self) -> None:
-        best = next(iter(self.compare.suggested()), None)
+        best = next(iter(self._suggested()), None)
         self.offer.setVisible(best is not None and best.correlation >= _OFFERED_CORRELATION)
         if best is not None:
             self.offer.setText("Merge {} + {}?".format(*map(self.session.analysis.number, best.groups)))
 
     def _preview(self) -> None:
-        pairs = [suggestion.groups for suggestion in self.compare.suggested()]
+        pairs = [suggestion.groups for suggestion in self._suggested()]
         ids = self.selection.ids
         shown = pairs.index(ids) if self.page == "Compare" and ids in pairs else -1
         self.selection.select_groups(pairs[(shown + 1) % len(pairs)])
