@@ -83,7 +83,7 @@ class Jobs(QObject):
 
     def start(self, job: Job) -> Job:
         for other in self._jobs:
-            if other.title == job.title:
+            if other.title == job.title and other.cancellable:
                 other.cancel()
         # The collector runs on whichever thread allocates, and Qt objects must die on the UI thread.
         gc.disable()

@@ -134,6 +134,7 @@ def show_details(window: MainWindow) -> None:
         dialog.add_button(CORRECT, "Invert, rename, rescale or drop leads; leave out stretches of time", correct)
     dialog.resize(640, 480 if found else 280)
     dialog.open()
+    dialog.buttons.buttons()[0].setFocus()
 
 
 def _selectable(text: str) -> Label:
