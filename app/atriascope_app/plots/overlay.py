@@ -21,6 +21,11 @@ def small_font(font: QFont) -> QFont:
     return small
 
 
+def paint_once(plot: Plot) -> None:
+    """pyqtgraph applies a new range only when it paints, and then has to paint a second time. Apply it at once."""
+    plot.view.sigRangeChanged.connect(lambda view, *_: view.updateMatrix())
+
+
 class Overlay(pg.GraphicsWidget):
     """Covers a plot's data area and paints in its pixels. A negative `z` puts it behind the curves."""
 

@@ -13,7 +13,7 @@ from atriascope.recording.recording import Recording
 from atriascope_app.failures import explain
 from atriascope_app.plots.calipers import Calipers
 from atriascope_app.plots.decimate import one_path
-from atriascope_app.plots.overlay import small_font
+from atriascope_app.plots.overlay import paint_once, small_font
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.signal_cache import SignalCache
 from atriascope_app.plots.traces import Lanes, ScaleBar
@@ -36,8 +36,7 @@ class TimePlot(Plot):
         self._clock = False
         self.plotItem.getAxis("left").setWidth(GUTTER)
         self.view.disableAutoRange()
-        # pyqtgraph leaves this until it paints, and then has to paint a second time.
-        self.view.sigXRangeChanged.connect(self._apply_range)
+        paint_once(self)
 
     @property
     def range_s(self) -> tuple[float, float]:
@@ -68,9 +67,6 @@ class TimePlot(Plot):
     def scroll_by(self, views: float) -> None:
         start_s, end_s = self.range_s
         self.centre_on((start_s + end_s) / 2 + views * (end_s - start_s))
-
-    def _apply_range(self) -> None:
-        self.view.updateMatrix()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = event.angleDelta()

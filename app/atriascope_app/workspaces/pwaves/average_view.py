@@ -15,7 +15,7 @@ from atriascope.recording.names import ORTHOGONAL_LEADS
 from atriascope_app.plots.decimate import one_path
 from atriascope_app.plots.items import Curve
 from atriascope_app.plots.marks import MarkPair
-from atriascope_app.plots.overlay import Overlay
+from atriascope_app.plots.overlay import Overlay, paint_once
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.traces import Lanes, ScaleBar
 from atriascope_app.widgets import theme
@@ -84,6 +84,7 @@ class AverageView(Plot):
     def __init__(self, wave: str) -> None:
         super().__init__(x=f"Time from the {'QRS onset' if wave == 'P' else 'R peak'} (ms)", mouse="x")
         self.view.disableAutoRange()
+        paint_once(self)
         self.plotItem.getAxis("left").setStyle(tickLength=0)
         self.gain = 1.0
         self._shown: tuple[Groups, Group, Look] | None = None

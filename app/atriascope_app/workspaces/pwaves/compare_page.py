@@ -13,6 +13,7 @@ from atriascope.session import rearranging
 from atriascope.session.rearranging import MergeSuggestion
 from atriascope_app.plots.heat_map import HeatMap
 from atriascope_app.plots.items import Curve
+from atriascope_app.plots.overlay import paint_once
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.traces import Lanes, ScaleBar
 from atriascope_app.widgets.parts import Label, columns
@@ -45,6 +46,8 @@ class ComparePage(Page):
         self._previewed: tuple[object, PGroup | None] = (None, None)
         self._in_matrix: list[PGroup] = []
         self.overlay, self.difference = Plot("Overlay", _TIME), Plot("Difference", _TIME)
+        paint_once(self.overlay)
+        paint_once(self.difference)
         self._curves = [self.overlay.curve(width=1.5) for _ in range(MOST_COMPARED)]
         self.merged = self.overlay.curve("text", dashed=True)
         self._noise = self.difference.band("faint", 0.35)
@@ -83,7 +86,7 @@ class ComparePage(Page):
         values, _ = correlations(averages, analysis.preparation.analysis_leads, analysis.window_ms)
         names = [str(analysis.number(group.id)) for group in self._in_matrix]
         texts = [[f"{value:.2f}".replace("-", "−") for value in row] for row in values]
-        self.matrix.set_matrix(values, names, names, (min(values.min(), 0.9), 1), texts)
+        self.matrix.set_matrix(values, names, names, (min(float(values.min()), 0.9), 1), texts)
 
     def _show_suggestions(self, analysis: Analysis) -> None:
         rows, leads = [], analysis.preparation.analysis_leads

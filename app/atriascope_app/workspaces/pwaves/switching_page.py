@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from atriascope.arrays import Floats
@@ -13,7 +13,7 @@ from atriascope.grouping.compare import correlations
 from atriascope.pwave import switching
 from atriascope.recording.recording import Recording
 from atriascope_app.plots.heat_map import HeatMap
-from atriascope_app.plots.overlay import Overlay
+from atriascope_app.plots.overlay import Overlay, paint_once
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.strip import TimePlot
 from atriascope_app.plots.time_axis import format_time
@@ -28,6 +28,7 @@ from atriascope_app.workspaces.pwaves.timeline import Timeline
 MOST_NAMED = 5
 """Groups beyond these share one row and one colour."""
 _MOST_LISTED = 40
+_MOST_ROUND_DOTS = 2500
 _RUN_EDGES = np.array([1, 2, 3, 5, 10, 30])
 _RUN_NAMES = ("1", "2", "3–4", "5–9", "10–29", "30+")
 
@@ -39,7 +40,7 @@ def group_names(count: int) -> list[str]:
 
 
 class _BeatDots(Overlay):
-    """A dot for each beat in its group's colour. Those that would fall on the same pixels are drawn once."""
+    """A dot for each beat in its group's colour. Thousands of them are drawn as one image."""
 
     shown: tuple[Groups, Floats] | None = None
 
@@ -50,20 +51,21 @@ class _BeatDots(Overlay):
         visible = slice(*np.searchsorted(groups.r_s, self.view.state["viewRange"][0]))
         x, y = self.x_pixel(groups.r_s[visible]), self.y_pixel(values[visible])
         inside = np.flatnonzero((y >= 0) & (y < self.height()))
-        crowded = len(inside) > 3 * self.width()
-        if crowded:
-            cells = np.full((int(self.width()) // 2 + 1, int(self.height()) // 2 + 1), -1)
-            cells[(x[inside] // 2).astype(int), (y[inside] // 2).astype(int)] = inside
-            inside = cells[cells >= 0]
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
-        colours = np.array([0, *(g.colour % len(theme.current().groups) for g in groups.all)])[
-            groups.numbers[visible][inside]
-        ]
-        for colour in np.unique(colours).tolist():
-            own, pen = inside[colours == colour], theme.pen(colour, 2 if crowded else 4)
-            pen.setCapStyle(Qt.PenCapStyle.SquareCap if crowded else Qt.PenCapStyle.RoundCap)
+        x, y, numbers = x[inside], y[inside], groups.numbers[visible][inside]
+        if len(inside) > _MOST_ROUND_DOTS:
+            palette = np.array([theme.colour(colour).rgba() for colour in groups.colours], np.uint32)
+            cells = np.zeros((int(self.height()) // 2 + 1, int(self.width()) // 2 + 1), np.uint32)
+            cells[(y / 2).astype(int), (x / 2).astype(int)] = palette[numbers]
+            rows, count = cells.shape
+            image = QImage(cells.tobytes(), count, rows, QImage.Format.Format_ARGB32).copy()
+            painter.drawImage(QRectF(0, 0, 2 * count, 2 * rows), image)
+            return
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for number in np.unique(numbers).tolist():
+            pen = theme.pen(groups.colours[number], 4)
+            pen.setCapStyle(Qt.PenCapStyle.RoundCap)
             painter.setPen(pen)
-            painter.drawPoints(pg.functions.arrayToQPolygonF(x[own], y[own]))
+            painter.drawPoints(pg.functions.arrayToQPolygonF(x[numbers == number], y[numbers == number]))
 
 
 class SwitchingPage(Page):
@@ -75,6 +77,7 @@ class SwitchingPage(Page):
         self._dots = _BeatDots(self.pq)
         self.table = Table(["Group", "Beats", "% of 1", "r with 1", "Runs", "Mean run", "Longest"])
         self.run_lengths = Plot(x="Run length (beats)", y="Runs")
+        paint_once(self.run_lengths)
         self._bars = self.run_lengths.bars()
         self.run_lengths.set_ticks("bottom", list(enumerate(_RUN_NAMES)))
         self.matrix = HeatMap("Transitions (%)", "Next beat", "This beat")
