@@ -22,6 +22,8 @@ VERBS = {
     "fwaves": "cancel the QRST and measure fibrillation waves",
     "egm": "follow activation along a catheter",
     "vcg": "compare the recorded and the derived vectorcardiogram",
+    "leads": "list, fit and rank lead transforms; the PQ segment; the atrial dipole",
+    "lead-design": "judge and search electrode montages on body-surface maps",
 }
 """Each verb is the module of its name, with `add_arguments(parser)` and `run(options) -> exit code`."""
 
@@ -63,7 +65,7 @@ def _run_window(arguments: list[str]) -> int:
         "atriascope",
         usage="atriascope [FILE]\n       atriascope VERB FILE... [options]",
         description="The workbench for atrial ECG analysis. Without a verb it opens the window.",
-        epilog="verbs (each has its own --help):\n" + "\n".join(f"  {verb:10}{text}" for verb, text in VERBS.items()),
+        epilog="verbs (each has its own --help):\n" + "\n".join(f"  {verb:13}{text}" for verb, text in VERBS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("file", nargs="?", metavar="FILE", help="a recording, a session or a batch folder")
