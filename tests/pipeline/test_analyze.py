@@ -229,6 +229,13 @@ def test_every_public_record_analyses(data, database):
         assert ((analysis.p_numbers == 0) == (analysis.beats.p_reason != Reason.NONE)).all(), header.name
 
 
+def test_catheter_channels_open_beside_a_dead_surface_lead():
+    uv = np.random.default_rng(0).normal(0, 200, (2, 5000)) * [[0], [1]]
+    analysis = analysed(Recording.from_array(uv, 1000, ["II", "CS 1-2"]))
+    assert len(analysis.beats) == 0
+    assert "only the catheter channels" in analysis.warnings[-1]
+
+
 def test_a_list_of_beats_is_grouped_by_code_and_has_no_p_waves(tmp_path):
     beats = BeatList(800.0 * np.arange(1, 41), "NNNV" * 10)
     session = atriascope.open(Recording("list", 1000, (), 33_000, lambda a, b: np.zeros((0, b - a)), beat_list=beats))

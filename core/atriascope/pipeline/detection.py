@@ -46,23 +46,23 @@ def find_beats(recording: Recording, settings: Settings, progress: Progress) -> 
     surface = surface_leads(recording.leads)
     quality = inspect(recording, surface or recording.leads, start, stop, portion(progress, 0, 0.3))
     warnings = recording.warnings + quality.warnings
-    if not surface:
-        warnings += ("All channels are named as catheter channels, so no beats were looked for.",)
-        return _ungrouped(settings, Preparation(), np.zeros(0), np.zeros(0), (), warnings)
     live = [lead for lead in surface if lead not in quality.dead_leads]
-    if not live:
-        raise AtriascopeError(
-            f"The signal of {recording.name} is flat or missing in every lead. "
-            "Check the electrodes and the export, or choose another time range."
-        )
-    transform, leads = choose_leads(recording, settings, quality.dead_leads)
-
-    found = detect_beats(recording, live, start, stop, portion(progress, 0.3, 1))
-    r_ms = found.r_ms[~within(found.r_ms, settings.exclude_s)]
+    r_ms: Floats = np.zeros(0)
+    spikes_ms = r_ms
+    if live:
+        transform, leads = choose_leads(recording, settings, quality.dead_leads)
+        found = detect_beats(recording, live, start, stop, portion(progress, 0.3, 1))
+        r_ms, spikes_ms = found.r_ms[~within(found.r_ms, settings.exclude_s)], found.spikes_ms
     if len(r_ms) < 2:
+        if set(recording.leads) - {*surface, *quality.dead_leads}:
+            warnings += ("No surface lead shows heartbeats, so only the catheter channels can be analysed.",)
+            return _ungrouped(settings, Preparation(), r_ms[:0], spikes_ms[:0], (), warnings)
         raise AtriascopeError(
             f"No heartbeats were found in {recording.name}. Check that it is an ECG, that the sampling rate and "
             "unit are right, and that the time range holds at least two beats."
+            if live
+            else f"The signal of {recording.name} is flat or missing in every lead. "
+            "Check the electrodes and the export, or choose another time range."
         )
     preparation = Preparation(
         baseline_hz=baseline_cutoff_hz(np.diff(r_ms)) if settings.baseline_hz is None else settings.baseline_hz,
@@ -71,7 +71,7 @@ def find_beats(recording: Recording, settings: Settings, progress: Progress) -> 
         analysis_leads=leads,
         unsound_s={lead: tuple(stretches) for lead, stretches in quality.unsound_s.items() if len(stretches)},
     )
-    return _ungrouped(settings, preparation, r_ms, found.spikes_ms, quality.gaps_s, warnings)
+    return _ungrouped(settings, preparation, r_ms, spikes_ms, quality.gaps_s, warnings)
 
 
 def within(times_ms: Floats, stretches_s: Iterable[Interval]) -> Bools:

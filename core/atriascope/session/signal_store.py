@@ -93,7 +93,7 @@ def write_recording(
             packed.copy(SIGNAL, group)
 
 
-def read_recording(group: h5py.Group, path: Path) -> tuple[Recording, Link | None]:
+def read_recording(group: h5py.Group, path: Path, hold: bool) -> tuple[Recording, Link | None]:
     """The recording of the session file at `path`. A linked one has no signal until `linked` has found it."""
     header = from_tree(_Header, hdf5.read_tree(group, skip=SIGNAL))
 
@@ -122,7 +122,7 @@ def read_recording(group: h5py.Group, path: Path) -> tuple[Recording, Link | Non
     signal = hdf5.child(group, SIGNAL)
     if signal.shape != (len(header.leads), header.samples) or not header.fs > 0:
         raise hdf5.Malformed("the signal does not match its description")
-    if fits_in_memory(recording):
+    if hold and fits_in_memory(recording):
         return held(replace(recording, source=lambda start, stop: signal[:, start:stop])), None
 
     def from_file(start: int, stop: int) -> Floats:

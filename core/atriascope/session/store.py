@@ -96,13 +96,14 @@ def encode(document: Document, folder: Path) -> memoryview:
     return image.getbuffer()
 
 
-def load(path: Path) -> Document:
+def load(path: Path, *, signal: bool = True) -> Document:
+    """Without `signal`, an embedded one stays on disk until it is read, and a linked one is not looked for."""
     path = path.absolute()
     with reading(path) as file:
         root = hdf5.read_attributes(file)
         seen: dict[Any, Any] = {}
         automatic, edits, results = (hdf5.read_tree(hdf5.child(file, name), "", seen) for name in _PARTS)
-        recording, link = read_recording(hdf5.child(file, "recording"), path)
+        recording, link = read_recording(hdf5.child(file, "recording"), path, hold=signal)
         document = Document(
             recording,
             from_tree(Analysis, automatic),
@@ -115,7 +116,7 @@ def load(path: Path) -> Document:
             path=path,
             save_id=root["save_id"],
         )
-    if link is not None and link.fingerprint:
+    if signal and link is not None and link.fingerprint:
         for place in (path.parent / link.relative_path, Path(link.path), path.parent / Path(link.path).name):
             with suppress(AtriascopeError, OSError):
                 return relinked(document, place)

@@ -13,7 +13,8 @@ from atriascope.files import replacing
 from atriascope.formats.read import find_recordings, source_files
 from atriascope.pipeline.settings import Settings
 from atriascope.progress import Progress, silent
-from atriascope.session import opening
+from atriascope.session import opening, store
+from atriascope.session.session import Session
 from atriascope.study.workers import cores, on_cluster, on_cores
 
 _RESULTS, _FAILURES, _WORKBOOK = "results.csv", "failures.csv", "results.xlsx"
@@ -110,7 +111,7 @@ def _analyse(job: _Job) -> Outcome:
 
     status: Literal["analysed", "resumed", "edited"] = "analysed"
     if job.session.exists():
-        session = opening.open(job.session)
+        session = Session(store.load(job.session, signal=False))
         newest = max(file.stat().st_mtime for file in source_files(job.file))
         if session.history:
             status = "edited"
