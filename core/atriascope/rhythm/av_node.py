@@ -67,7 +67,7 @@ def fit_av_node(rr_ms: Floats, start_s: float, end_s: float, atrial_hz: float | 
 
     def misfit(parameters: Floats) -> Floats:
         slow, fast = _densities(times_ms, _from_lag(parameters))
-        return -counts @ np.log((1 - ERROR_SHARE) * (slow + fast) + ERROR_SHARE / RR_RANGE_MS[1])
+        return -counts.astype(float) @ np.log((1 - ERROR_SHARE) * (slow + fast) + ERROR_SHARE / RR_RANGE_MS[1])
 
     shortest, short, long = np.percentile(rr_ms, (1, 20, 99))
     edges_hz = _RATE_BANDS_HZ if atrial_hz is None else (atrial_hz, atrial_hz)

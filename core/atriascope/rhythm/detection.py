@@ -24,8 +24,10 @@ FIRST_COST = 30.0
 """The evidence that a change of rhythm costs in the first pass, which only has to find examples of both."""
 SWITCH_COST = 55.0
 """And in the later ones. An episode pays twice, so from RR alone it needs some 30 beats."""
-CAUTION = 0.4
-"""Log odds taken off each beat in the later passes, since learning from the first favours its false alarms too."""
+CAUTION = 0.7
+"""Log odds taken off each beat in the later passes, since learning from the first favours its false alarms too.
+
+It shrinks with the share of fibrillation found: in a recording that is full of it, a calmer stretch is likely more."""
 UNSEEN = -0.3
 """The log odds of an interval next to a ventricular beat or a gap, so that a long run of them ends an episode."""
 SUSPICION = -4.0
@@ -87,7 +89,8 @@ def from_rhythm(rr_ms: Floats, normal: Bools, weights: Weights) -> Bools:
     states = likeliest_states(evidence, FIRST_COST)
     for _ in range(2):
         if states.any():
-            evidence[usable] = rhythm - CAUTION + lorenz_log_odds(rr_ms[usable], states[usable])
+            caution = CAUTION * (1 - states.mean())
+            evidence[usable] = rhythm - caution + lorenz_log_odds(rr_ms[usable], states[usable])
             states = _decided(evidence, SWITCH_COST)
     return states
 

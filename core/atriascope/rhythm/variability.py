@@ -71,6 +71,6 @@ def sample_entropy(rr_ms: Floats, tolerance_ms: float) -> float | None:
         if not close[0].any():
             break
         matching = close[:-1].all(axis=0)
-        shorter += np.count_nonzero(matching)
-        longer += np.count_nonzero(matching & close[-1])
+        shorter += int(np.count_nonzero(matching))
+        longer += int(np.count_nonzero(matching & close[-1]))
     return float(np.log(shorter / longer)) if longer else None

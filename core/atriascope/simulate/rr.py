@@ -35,7 +35,7 @@ def with_premature_beats(
     """Make beats come early, at `coupling` times the mean interval. The pause after makes up for it, or resets."""
     rr = np.array(rr_ms, float)
     last = -2
-    for beat in np.flatnonzero(rng.random(len(rr) - 1) < share):
+    for beat in np.flatnonzero(rng.random(len(rr) - 1) < share).tolist():
         if beat > last + 1:
             rr[beat] = np.mean(rr_ms) * coupling * np.exp(rng.normal(0, spread))
             rr[beat + 1] += rr_ms[beat] - rr[beat] if compensated else 0.1 * rr[beat + 1]

@@ -13,6 +13,8 @@ from atriascope_app.plots.overlay import Overlay
 from atriascope_app.plots.plot import Plot
 from atriascope_app.widgets import theme
 
+_FEWEST_ROWS = 4
+"""A short recording fills fewer strata than this, and shows the thin ones too."""
 _SLANT = 0.3
 """How far the back row is moved to the right, as a share of the width of a row."""
 _RISE = 0.35
@@ -29,7 +31,9 @@ class Shown(NamedTuple):
     @classmethod
     def of(cls, histograms: Histograms) -> "Shown":
         strata = histograms.strata
-        rows = [row for row, stratum in enumerate(strata) if stratum.filled] or list(range(len(strata)))
+        rows = [row for row, stratum in enumerate(strata) if stratum.filled]
+        if len(rows) < _FEWEST_ROWS:
+            rows = list(range(len(strata)))
         percent = 100 * histograms.smoothed[rows] / histograms.smoothed[rows].sum(axis=1, keepdims=True)
         below = percent.mean(axis=0).cumsum()
         first, last = np.searchsorted(below, (0.05, 99.7)).tolist()
@@ -114,7 +118,7 @@ class StrataMap(HeatMap):
 
     def __init__(self, title: str = "Strata, from above") -> None:
         super().__init__(title, x="RR (ms)", y="Heart rate (bpm)", z="Share of the stratum (%)")
-        self._peaks, self._change = self.dots("warning", 5), self.line("text", angle=0)
+        self._peaks, self._change = self.dots("danger", 5), self.line("text", angle=0)
         self.clicked.connect(lambda _, bpm: self.picked.emit(bpm))
 
     def show_strata(self, shown: Shown, pdc_bpm: float | None, top_percent: float | None = None) -> None:
