@@ -52,9 +52,7 @@ def main(path, folder):
     window.open_file(path)
     ui_s, all_s = time.thread_time(), time.process_time()
     waits = watch(lambda: window.session is not None)
-    print(
-        f"CPU until it is drawn: {time.process_time() - all_s:.1f} s, {time.thread_time() - ui_s:.1f} s on the UI thread"
-    )
+    print(f"CPU until drawn: {time.process_time() - all_s:.1f} s, {time.thread_time() - ui_s:.1f} s on the UI thread")
     report("analysing", waits[:-1])
     report("first drawing", waits[-1:] + watch(lambda: not window.jobs.busy))
     window.session.path = Path(folder, "saved.h5")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
+from atriascope.errors import AtriascopeError
 from atriascope.files import replacing, safe_name
 from atriascope.progress import Cancelled, Progress
 from atriascope_app.shell.document import version
@@ -121,6 +122,10 @@ class ExportMenu(QMenu):
         name = f"{safe_name(recording.name)}_copy.hea"
         if not (path := self._window.ask_save_path("Export the recording", name, _RECORDING_FILTERS)):
             return
+
+        # A long session reads its signal from that file, and would no longer recognise it.
+        if recording.path and path.resolve() == recording.path.resolve():
+            raise AtriascopeError(f"{path.name} is the recording's own file. Choose another name.")
 
         def done(warnings: tuple[str, ...]) -> None:
             self._window.status(f"Exported {path}")

@@ -14,10 +14,12 @@ from PySide6.QtWidgets import QTabWidget
 
 import atriascope
 from atriascope.export.exporting import KINDS
+from atriascope.formats.write import write_file
+from atriascope.simulate.sinus import sinus
 from atriascope_app.plots.heat_map import HeatMap
 from atriascope_app.plots.plot import Plot
 from atriascope_app.shell import pictures
-from window_helpers import answer, dialog, pixel, press, settle, trigger, wait
+from window_helpers import answer, dialog, messages, pixel, press, settle, trigger, wait
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -60,6 +62,17 @@ def test_the_recording_is_exported_in_another_format(window, show, demo_session,
     press(window, "Ctrl+E, R")
     settle(window)
     np.testing.assert_allclose(atriascope.read(tmp_path / "copy.hea").read(), demo_session.recording.read(), atol=0.5)
+
+
+def test_the_recording_is_not_exported_over_itself(window, choose, tmp_path):
+    path = tmp_path / "own.hea"
+    write_file(sinus(10).recording, path)
+    window.open_file(path)
+    settle(window)
+    choose(path)
+    press(window, "Ctrl+E, R")
+    assert "own file" in messages(window)[0]
+    assert not window.jobs.busy
 
 
 def test_a_view_is_saved_as_png_or_svg(window, show, choose, tmp_path):
