@@ -133,7 +133,7 @@ class ExportMenu(QMenu):
                 self._window.show_error("\n\n".join([f"{path.name} is written.", *warnings]))
 
         self._window.run(
-            f"Exporting {path.name}",
+            f"Exporting to {path.name}",
             lambda progress: write_file(recording, path, identifiers=named, progress=progress),
             done,
             keep=True,
@@ -156,4 +156,4 @@ class ExportMenu(QMenu):
             else:
                 self._window.status(f"Exported {target}")
 
-        self._window.run(f"Exporting {target.name}", work, lambda _: finished(None), finished, keep=True)
+        self._window.run(f"Exporting to {target.name}", work, lambda _: finished(None), finished, keep=True)
