@@ -74,20 +74,19 @@ def frame_ms(step, count=40, between=lambda: None):
     return statistics.median(times)
 
 
-def naive_ms():
+def naive_frame():
     uv = demo().recording.read(0, 8000, STANDARD_LEADS) - 1500 * np.arange(12)[:, None]
     plot = pg.PlotWidget()
     plot.resize(*SIZE)
     plot.show()
-    curves = [plot.plot() for _ in uv]
+    for _ in uv:
+        plot.plot()
 
     def step(number):
-        for curve, lead in zip(curves, uv, strict=True):
+        for curve, lead in zip(plot.listDataItems(), uv, strict=True):
             curve.setData(np.arange(3200) + 50 * number, lead[50 * number :][:3200])
 
-    taken = frame_ms(step)
-    plot.close()
-    return taken
+    return lambda: frame_ms(step, 20)
 
 
 def drag_ms(plot):
@@ -109,11 +108,13 @@ def drag_ms(plot):
 
 def main():
     application = QApplication([])
-    session, naive = long_session(), naive_ms()
-    print(f"naive frame: {naive:.1f} ms; {len(session.analysis.beats):,} beats")
+    session, naive_ms = long_session(), naive_frame()
+    print(f"{len(session.analysis.beats):,} beats")
 
     def report(name, taken, target):
-        print(f"{name:<44}{taken:6.1f} ms {taken / naive:5.2f} naive frames (target {target})")
+        # Timed again beside each figure, since other programs change the speed of both.
+        naive = naive_ms()
+        print(f"{name:<44}{taken:6.1f} ms: {taken / naive:4.2f} naive frames of {naive:.1f} ms (target {target})")
 
     window = MainWindow()
     window.resize(*SIZE)

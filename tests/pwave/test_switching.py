@@ -60,6 +60,12 @@ def test_a_change_of_dominant_shape_is_placed_on_its_first_beat():
     assert switching.dominant_changes(numbers) == (switching.DominantChange(150, before=2, after=1),)
 
 
+def test_stray_beats_around_changes_do_not_move_them():
+    numbers, _ = sequence("1" * 60 + "2111" + "22212" + "2" * 60 + "3" * 40 + "1" * 40)
+    changes = [(change.beat, change.before, change.after) for change in switching.dominant_changes(numbers)]
+    assert changes == [(64, 1, 2), (129, 2, 3), (169, 3, 1)]
+
+
 @pytest.mark.parametrize("text", ["", "000", "1", "12" * 200, "112" * 100, "1" * 50 + "2" * 20 + "1" * 50])
 def test_bigeminy_and_short_runs_change_no_dominant_shape(text):
     assert switching.dominant_changes(sequence(text)[0]) == ()

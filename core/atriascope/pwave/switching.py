@@ -89,14 +89,16 @@ def dominant_changes(numbers: Ints) -> tuple[DominantChange, ...]:
     first, last = by_group[: 1 - DOMINANT_BEATS], by_group[DOMINANT_BEATS - 1 :]
     dense = (sequence[first] == sequence[last]) & (last - first < DOMINANT_SPAN)
     middles = np.sort(by_group[np.flatnonzero(dense) + DOMINANT_BEATS // 2])
-    changes = []
-    for turn in np.flatnonzero(np.diff(sequence[middles])):
-        start, stop = middles[turn : turn + 2]
-        before, after = int(sequence[start]), int(sequence[stop])
-        between = sequence[start:stop]
-        lead = np.cumsum((between == before).astype(int) - (between == after))
-        split = start + int(np.argmax(lead))
-        changes.append(
-            DominantChange(int(grouped[split + np.argmax(sequence[split : stop + 1] == after)]), before, after)
-        )
-    return tuple(changes)
+    turns = np.flatnonzero(np.diff(sequence[middles]))
+    if not len(turns):
+        return ()
+    # The stretches from the last middle of one dominant group to the first of the next, laid end to end.
+    starts, lengths = middles[turns], np.diff(middles)[turns] + 1
+    before, after = sequence[starts], sequence[middles[turns + 1]]
+    offsets = np.cumsum(lengths) - lengths
+    places = np.arange(lengths.sum()) + np.repeat(starts - offsets, lengths)
+    old, new = (sequence[places] == np.repeat(number, lengths) for number in (before, after))
+    lead = np.where(new, np.cumsum(old) - np.cumsum(new), -len(places))
+    best = np.flatnonzero(lead == np.repeat(np.maximum.reduceat(lead, offsets), lengths))
+    beats = grouped[places[best[np.searchsorted(best, offsets)]]]
+    return tuple(map(DominantChange, beats.tolist(), before.tolist(), after.tolist()))

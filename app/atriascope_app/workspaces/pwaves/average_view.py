@@ -59,19 +59,18 @@ class _Notes(Overlay):
             painter.drawText(self.text_box("QRS", x, 0, anchor=0), Qt.AlignmentFlag.AlignCenter, "QRS")
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setBrush(theme.brush("surface"))
-        taken: list[QRectF] = []
-        for name, time_ms, y, below in self.points:
-            centre = QPointF(self.x_pixel(time_ms), self.y_pixel(y))
-            painter.setPen(theme.pen("text", 1.2))
+        painter.setPen(theme.pen("text"))
+        centres = [QPointF(self.x_pixel(time_ms), self.y_pixel(y)) for _, time_ms, y, _ in self.points]
+        for centre in centres:
             painter.drawEllipse(centre, 2.8, 2.8)
-            if not self.named or not 0 <= centre.x() <= self.width():
-                continue
-            for lower in (below, not below):
+        painter.setPen(theme.colour("muted"))
+        taken: list[QRectF] = []
+        for (name, _, _, below), centre in zip(self.points, centres, strict=True):
+            for lower in (below, not below) if self.named and 0 <= centre.x() <= self.width() else ():
                 top = centre.y() + (1 if lower else -self.metrics.height() - 4)
                 box = self.text_box(name, centre.x(), top, anchor=0 if lower else 0.5)
-                if not any(box.adjusted(3, 2, -3, -2).intersects(other) for other in taken):
+                if not any(map(box.adjusted(3, 2, -3, -2).intersects, taken)):
                     taken.append(box)
-                    painter.setPen(theme.colour("muted"))
                     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
                     break
 

@@ -1,13 +1,14 @@
 """The engineer's view: groups over one another, their difference against the noise, and what to merge."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from atriascope.grouping.average import Average
 from atriascope.grouping.averaging import realigned
-from atriascope.grouping.compare import correlations, difference
+from atriascope.grouping.compare import difference, match
 from atriascope.pipeline.result import Analysis, PGroup
 from atriascope.session import rearranging
 from atriascope.session.rearranging import MergeSuggestion
@@ -27,9 +28,9 @@ from atriascope_app.workspaces.pwaves.selection import Selection
 
 MOST_COMPARED = 6
 """More groups than this can be told apart neither in the overlay nor in the matrix."""
-_ALIKE = 0.5
-"""Below this correlation the best shift means nothing, and a merge does not apply it either."""
 _TIME = "Time from the QRS onset (ms)"
+# A click on another pair redraws the page, and most of the pairs on it stay the same.
+_match, _difference = lru_cache(32)(match), lru_cache(32)(difference)
 
 
 class ComparePage(Page):
@@ -82,8 +83,7 @@ class ComparePage(Page):
         self._show_difference(analysis, sorted((chosen + largest)[:2], key=lambda group: analysis.number(group.id)))
 
     def _show_matrix(self, analysis: Analysis) -> None:
-        averages = [group.average for group in self._in_matrix]
-        values, _ = correlations(averages, analysis.preparation.analysis_leads, analysis.window_ms)
+        values, _ = self._selection.groups.alike(self._in_matrix)
         names = [str(analysis.number(group.id)) for group in self._in_matrix]
         texts = [[f"{value:.2f}".replace("-", "−") for value in row] for row in values]
         self.matrix.set_matrix(values, names, names, (min(float(values.min()), 0.9), 1), texts)
@@ -92,7 +92,7 @@ class ComparePage(Page):
         rows, leads = [], analysis.preparation.analysis_leads
         for place, suggestion in enumerate(self.suggested()):
             first, second = (analysis.p_group(group_id).average for group_id in suggestion.groups)
-            times = difference(first, second, leads, analysis.window_ms).times_noise
+            times = _difference(first, second, leads, analysis.window_ms).times_noise
             name = " + ".join(str(analysis.number(group_id)) for group_id in suggestion.groups)
             correlation = Cell(f"{suggestion.correlation:.3f}".replace("-", "−"), suggestion.correlation)
             rows.append((Cell(name, str(place)), correlation, Cell(f"{times:.1f}", times)))
@@ -124,13 +124,11 @@ class ComparePage(Page):
         return merged
 
     def _show_overlay(self, analysis: Analysis, shown: list[PGroup], merged: PGroup | None) -> None:
-        leads, window_ms, first = self._leads.leads, analysis.window_ms, shown[0]
+        leads, first = self._leads.leads, shown[0]
         averages = [group.average for group in shown]
         if analysis.settings.trigger == "p":
-            alike, lags_ms = correlations(averages, analysis.preparation.analysis_leads, window_ms)
-            averages = [
-                realigned(a, lag * (r > _ALIKE)) for a, r, lag in zip(averages, alike[0], lags_ms[0], strict=True)
-            ]
+            compared = analysis.preparation.analysis_leads, analysis.window_ms
+            averages[1:] = [realigned(other, _match(first.average, other, *compared)[1]) for other in averages[1:]]
         drawn: list[tuple[Curve, Average]] = list(zip(self._curves, averages, strict=False))
         drawn += [(self.merged, merged.average)] if merged else []
         wave_ms = self._selection.groups.wave_ms(first)
@@ -154,7 +152,7 @@ class ComparePage(Page):
             self.difference.set_message("There is only one P group.")
             return
         first, second = pair
-        found = difference(first.average, second.average, self._leads.leads, analysis.window_ms)
+        found = _difference(first.average, second.average, self._leads.leads, analysis.window_ms)
         band = NOISE_BAND * np.nan_to_num(found.noise_uv)
         reach = np.maximum(np.abs(found.uv), band).max(axis=1)
         lanes = Lanes.stacked(-reach, reach, margin=0.08)

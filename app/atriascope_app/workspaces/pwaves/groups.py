@@ -1,13 +1,15 @@
 """The P groups or the QRS groups of an analysis behind one face, so that one set of views serves both."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
 
 from atriascope.arrays import Floats, Ints
 from atriascope.grouping.average import Average
+from atriascope.grouping.compare import correlations
 from atriascope.pipeline.result import Analysis, PGroup, QrsGroup, Reason
 from atriascope.pwave.marks import Marks
 from atriascope.pwave.wave import LEVEL_MS
@@ -16,6 +18,8 @@ from atriascope_app.widgets.theme import Colour
 Group = PGroup | QrsGroup
 
 _QRS_MS = (-100.0, 130.0)
+# Several views ask for the same matrix, and ask again whenever a mark or the selection moves.
+_correlations = lru_cache(8)(correlations)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +67,11 @@ class Groups:
         if self.wave == "P" and end_ms <= 0:
             end_ms = min(end_ms, -10.0)
         return (min(start_ms, found.onset_ms), max(end_ms, found.end_ms)) if found.present else (start_ms, end_ms)
+
+    def alike(self, groups: Sequence[Group]) -> tuple[Floats, Floats]:
+        """`correlations` of these groups, in the analysis leads and the P window."""
+        leads, window_ms = self.analysis.preparation.analysis_leads, self.analysis.window_ms
+        return _correlations(tuple(group.average for group in groups), leads, window_ms)
 
     def to_review(self) -> list[Group]:
         """Doubtful groups first, then by size. A lone beat is no shape, and is left out unless it is all there is."""

@@ -54,16 +54,25 @@ class _Landmarks(QWidget):
         bold = QFont(self.font())
         bold.setWeight(QFont.Weight.DemiBold)
         line, column = self.fontMetrics().height() + 3, 3.3 * self.fontMetrics().height()
+        left, right = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
         with QPainter(self) as painter:
-            for row, (name, texts) in enumerate([("Morphology", ("ms", "µV")), *self.rows.items()]):
-                area = QRectF(0, row * line, self.width(), line)
-                for place, text in enumerate((name, *texts)):
-                    strong = (row == 0) == (place == 0)
-                    painter.setFont(bold if strong else self.font())
-                    painter.setPen(theme.colour("text" if strong else "muted"))
-                    side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
-                    shown = f"SM {text.lower()}" if place == 0 and row > 5 else text
-                    painter.drawText(area.adjusted(0, 0, -column * (place == 1), 0), side, shown)
+
+            def write(row: int, texts: tuple[str, ...]) -> None:
+                """One text is a name, on the left, and two are the columns on the right."""
+                for text, inset in zip(reversed(texts), (0, column), strict=False):
+                    painter.drawText(
+                        QRectF(0, row * line, self.width() - inset, line), right if texts[1:] else left, text
+                    )
+
+            painter.setPen(theme.colour("muted"))
+            write(0, ("ms", "µV"))
+            for row, name in enumerate(_LANDMARKS, 1):
+                write(row, (name if name[0] in "XYZ" else f"SM {name.lower()}",))
+            painter.setFont(bold)
+            painter.setPen(theme.colour("text"))
+            write(0, ("Morphology",))
+            for row, texts in enumerate(self.rows.values(), 1):
+                write(row, texts)
 
 
 class Measurements(QWidget):

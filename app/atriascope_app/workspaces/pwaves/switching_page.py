@@ -9,7 +9,6 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from atriascope.arrays import Floats
-from atriascope.grouping.compare import correlations
 from atriascope.pwave import switching
 from atriascope.recording.recording import Recording
 from atriascope_app.plots.heat_map import HeatMap
@@ -133,8 +132,8 @@ class SwitchingPage(Page):
             self.pq.view.setYRange(known.min() - 5, known.max() + 5, padding=0)
 
     def _show_table(self, groups: Groups) -> None:
-        analysis, listed = groups.analysis, groups.all[:_MOST_LISTED]
-        alike = correlations([g.average for g in listed], analysis.preparation.analysis_leads, analysis.window_ms)[0][0]
+        listed = groups.all[:_MOST_LISTED]
+        alike = groups.alike(listed)[0][0]
         percent = switching.percent_of_largest(groups.numbers)
         rows = []
         for row, group in enumerate(listed):

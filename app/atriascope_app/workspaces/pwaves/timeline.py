@@ -82,7 +82,8 @@ class _Changes(Overlay):
 
     def draw(self, painter: QPainter) -> None:
         painter.setPen(theme.pen("text", dashed=True, alpha=0.6))
-        pixels = {round(x) for x in self.x_pixel(np.array(self.times_s)) if 0 <= x <= self.width()}
+        pixels = np.unique(self.x_pixel(np.array(self.times_s)).round())
+        pixels = pixels[(pixels >= 0) & (pixels <= self.width())].tolist()
         # More than this would only grey the plot.
         if len(pixels) < self.width() / 12:
             painter.drawLines([QLineF(x, 0, x, self.height()) for x in pixels])

@@ -264,7 +264,7 @@ class PWavesWorkspace(ReviewWorkspace):
         self._exclude_button.setVisible(movable)
 
     def _offer_merge(self) -> None:
-        best = next(iter(self._suggested()), None)
+        best = next(iter(self._suggested()), None) if self.page == "Average" else None
         self.offer.setVisible(best is not None and best.correlation >= _OFFERED_CORRELATION)
         if best is not None:
             self.offer.setText("Merge {} + {}?".format(*map(self.session.analysis.number, best.groups)))
