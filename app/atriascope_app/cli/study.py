@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     step("merge", "bring in the readings of other copies")("copies", nargs="+", metavar="COPY", type=Path)
     add = step("agreement", "agreement between and within readers, and with the proposal", _out)
     add("--readers", nargs=2, metavar=("A", "B"), help="two names, Automatic or Consensus (default: all pairs)")
-    add = step("consensus", "set the marks that a session is measured by, in ms from the QRS onset", _marks)
+    add = step("consensus", "set the marks that a session is measured by, in ms from the QRS onset", _agreed)
     add("name", metavar="NAME", help="the session, as the table names it")
     add("--reader", default="", metavar="NAME", help="who sets it")
 
@@ -69,8 +69,6 @@ def run(options: argparse.Namespace) -> int:
 
     if options.step == "apply":
         return common.run_each(options, lambda path: study_steps.apply(path, options), study_steps.describe_verdict)
-    if options.step == "consensus" and not (options.marks or options.no_p_wave):
-        options.usage_error("give --marks or --no-p-wave")
     if (out := getattr(options, "out", None)) and out.suffix.lower() not in (".csv", ".xlsx"):
         options.usage_error("--out must end in .csv or .xlsx")
     options.files = [options.study]
@@ -111,10 +109,15 @@ def _groups(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--groups", nargs=2, metavar=("A", "B"), help="two of its values, the positive group first")
 
 
-def _marks(parser: argparse.ArgumentParser) -> None:
-    either = parser.add_mutually_exclusive_group()
+def _marks(parser: argparse.ArgumentParser, required: bool = False) -> Any:
+    either = parser.add_mutually_exclusive_group(required=required)
     either.add_argument("--marks", nargs=2, type=float, metavar=("ONSET_MS", "END_MS"))
     either.add_argument("--no-p-wave", action="store_true")
+    return either
+
+
+def _agreed(parser: argparse.ArgumentParser) -> None:
+    _marks(parser, required=True).add_argument("--withdraw", action="store_true", help="use the session's own marks")
 
 
 def _band(text: str) -> tuple[float, float]:

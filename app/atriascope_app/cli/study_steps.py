@@ -129,11 +129,14 @@ def _agreement(study: Study, options: Namespace, progress: Progress) -> Outcome:
 
 
 def _consensus(study: Study, options: Namespace, progress: Progress) -> Outcome:
-    study.set_consensus(options.name, options.marks and tuple(options.marks), options.reader)
+    if options.withdraw:
+        study.withdraw_consensus(options.name, options.reader)
+    else:
+        study.set_consensus(options.name, options.marks and tuple(options.marks), options.reader)
     member = study.member(options.name)
     duration_ms = member.wave and member.wave.marks.duration_ms
     agreed = "no P wave" if duration_ms is None else f"a P wave of {duration_ms:g} ms"
-    return {"session": member.name, "duration_ms": duration_ms}, [f"{member.name} has {agreed} by consensus."]
+    return {"session": member.name, "duration_ms": duration_ms}, [f"{member.name} now has {agreed}."]
 
 
 def _train(study: Study, options: Namespace, progress: Progress) -> Outcome:

@@ -18,13 +18,12 @@ from atriascope.pipeline.result import Analysis
 from atriascope.pwave.indices import indices, left_out
 from atriascope.pwave.marks import Marks
 from atriascope.pwave.morphology import NO_MORPHOLOGY, morphology
-from atriascope.recording.recording import Recording
-from atriascope.session import fwaves, hdf5, store
+from atriascope.session import fwaves, store
 from atriascope.session.session import Session
-from atriascope.session.tree import from_tree
 
 F_WAVE_PARAMETERS = tuple(name for name in PARAMETERS if name not in ("sqi", "qrs_residue"))
 """Those that describe the patient and not the recording."""
+_FIRST = ("duration_ms", "pq_ms", "heart_rate_bpm", "noise_uv", "members", "orthogonal_type", "axis_deg")
 _FROM_SUMMARY = ("heart_rate_bpm", "noise_uv", "members", "averaged")
 
 
@@ -77,7 +76,7 @@ class Case:
             for name, values in (self.f_waves or {}).items()
             if len(known := values[np.isfinite(values)])
         }
-        return {key: own.get(key) for key in ("duration_ms", "pq_ms")} | dict(self.figures) | own | medians
+        return dict.fromkeys(_FIRST) | own | dict(self.figures) | medians
 
     def marked(self, marks: Marks) -> "Case":
         return replace(self, wave=self.wave and replace(self.wave, marks=marks))
@@ -111,19 +110,8 @@ def read_case(path: Path) -> Case:
     """The signal stays on disk, unread, whether it is embedded or linked."""
     if not path.is_file():
         raise AtriascopeError(f"The session {path} is missing. Put it back, add it from its new place, or remove it.")
-    with store.reading(path) as file:
-        seen: dict[Any, Any] = {}
-        automatic, edits, results = (
-            hdf5.read_tree(hdf5.child(file, name), "", seen) for name in ("automatic", "edits", "results")
-        )
-        document = store.Document(
-            Recording.from_array(np.empty((0, 0)), 1, (), hdf5.read_attributes(hdf5.child(file, "recording"))["name"]),
-            from_tree(Analysis, automatic),
-            edits=tuple(map(store.edit_from_tree, edits)),
-            position=hdf5.read_attributes(file)["position"],
-            results=results,
-        )
-        return case_of(Session(document))
+    with store.undamaged(path):
+        return case_of(Session(store.load(path, signal=False)))
 
 
 def _settings(analysis: Analysis) -> dict[str, Any]:

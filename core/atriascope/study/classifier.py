@@ -185,10 +185,8 @@ def verdict(classifier: Classifier, case: Case) -> Verdict:
         raise AtriascopeError("The classifier is damaged: its weights do not fit its features. Train it again.")
     score = classifier.discriminant.scores(features[None])
     notes = {
-        "The classifier was trained on this recording, so this is no test of it.": (
-            wave.fingerprint in classifier.trained_on
-        ),
-        "No reader has confirmed the marks.": wave.marks.status == "proposed",
+        "It was trained on this recording.": (wave.fingerprint in classifier.trained_on),
+        "The marks are unconfirmed.": wave.marks.status == "proposed",
     }
     group = (classifier.groups[0], None, classifier.groups[1])[fisher.verdicts(score, classifier.band)[0]]
     return Verdict(group, float(score[0]), tuple(note for note, holds in notes.items() if holds))

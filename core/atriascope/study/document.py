@@ -45,6 +45,8 @@ class Reading:
     end_ms: float | None
     replaces: tuple[str, ...] = ()
     """The readings that this one corrects."""
+    withdraws: bool = False
+    """It only takes those back, and sets nothing in their place."""
 
     def __post_init__(self) -> None:
         if (self.onset_ms is None) != (self.end_ms is None) or datetime.fromisoformat(self.time).tzinfo is None:

@@ -17,6 +17,7 @@ from atriascope.study.study import Member, Study
 from atriascope.study.wording import some
 
 QUANTITIES = ("onset_ms", "end_ms", "duration_ms")
+_SHOWINGS = {AGREED: "consensus", FIRST: "first", REPEAT: "repeat"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,8 +124,8 @@ def reading_records(study: Study) -> list[dict[str, Any]]:
         {
             "session": names.get(reading.wave, reading.session),
             "reader": reading.reader,
-            "showing": {AGREED: "consensus", FIRST: "first"}.get(reading.showing, "repeat"),
-            "p_present": reading.marks.present,
+            "showing": "withdrawal" if reading.withdraws else _SHOWINGS.get(reading.showing),
+            "p_present": None if reading.withdraws else reading.marks.present,
             "onset_ms": reading.onset_ms,
             "end_ms": reading.end_ms,
             "duration_ms": reading.marks.duration_ms,

@@ -38,7 +38,7 @@ class Readings:
 
     @property
     def counting(self) -> list[Reading]:
-        return [standing[-1] for standing in self._standing.values()]
+        return [standing[-1] for standing in self._standing.values() if not standing[-1].withdraws]
 
     @property
     def conflicts(self) -> list[list[Reading]]:
@@ -47,7 +47,7 @@ class Readings:
 
     def get(self, reader: str, wave: str, showing: int) -> Reading | None:
         standing = self._standing.get(_slot(reader, wave, showing))
-        return standing[-1] if standing else None
+        return standing[-1] if standing and not standing[-1].withdraws else None
 
     def settled(self, reader: str, wave: str, showing: int) -> bool:
         standing = self._standing.get(_slot(reader, wave, showing), [])
@@ -85,4 +85,4 @@ def _slot(reader: str, wave: str, showing: int) -> tuple[str, str, int]:
 
 
 def _differ(readings: Sequence[Reading]) -> bool:
-    return len({(reading.onset_ms, reading.end_ms) for reading in readings}) > 1
+    return len({(reading.onset_ms, reading.end_ms, reading.withdraws) for reading in readings}) > 1

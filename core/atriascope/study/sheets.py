@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from atriascope.errors import AtriascopeError
-from atriascope.formats.decoding import decode
+from atriascope.formats.decoding import decode, encoding_of
 
 Sheet = list[list[str]]
 
 _MOST_BYTES = 50_000_000
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 500
-_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\xad\x00]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad\x00]")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -32,13 +32,21 @@ def read_sheets(path: Path) -> list[Sheet]:
         raise AtriascopeError(f"Cannot read {path}: {error.strerror}. Check the path and its permissions.") from error
     if raw.startswith(_OLD_EXCEL):
         raise AtriascopeError(f"{path.name} is an old or password-protected workbook. Save it as XLSX or CSV.")
-    sheets = _workbook(raw, path) if raw.startswith(b"PK\x03\x04") else _split(decode(raw), path)
+    sheets = _workbook(raw, path) if raw.startswith(b"PK\x03\x04") else _split(_decoded(raw), path)
     return [_padded(sheet, path) for sheet in sheets]
 
 
 def tidy(text: str) -> str:
     """Without the differences that a person cannot see."""
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+
+
+def _decoded(raw: bytes) -> str:
+    """One stray byte in a UTF-8 file must not garble all its other accented letters, which here are data."""
+    lenient = raw.decode("utf-8", "replace")
+    unreadable = lenient.count("\ufffd")
+    mostly_utf8 = sum(not letter.isascii() for letter in lenient) >= 2 * unreadable
+    return lenient if encoding_of(raw) == "cp1252" and mostly_utf8 else decode(raw)
 
 
 def _split(text: str, path: Path) -> list[Sheet]:

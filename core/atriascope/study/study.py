@@ -1,6 +1,7 @@
 """A set of sessions with their labels and readings."""
 
 import os
+import re
 import secrets
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -14,7 +15,7 @@ from atriascope.session.recognition import is_session
 from atriascope.study.cases import Case, PWave, read_case
 from atriascope.study.document import FORMAT, Document, Listed, Reading, update
 from atriascope.study.labels import read_labels
-from atriascope.study.readings import AGREED, CONSENSUS, Readings, checked
+from atriascope.study.readings import AGREED, CONSENSUS, Readings, Span, checked
 from atriascope.study.wording import some
 
 AnyPath = str | os.PathLike[str]
@@ -148,6 +149,13 @@ class Study:
             raise AtriascopeError(member.problem or f"{name} has no P group, so there is nothing to mark.")
         self._record(reader or CONSENSUS, member, AGREED, span_ms and checked(*span_ms, member.wave.average))
 
+    def withdraw_consensus(self, name: str, reader: str = "") -> None:
+        """Measure the session by its own marks again."""
+        member = self.member(name)
+        if not member.has_consensus:
+            raise AtriascopeError(f"{name} has no consensus, so there is none to withdraw.")
+        self._record(reader or CONSENSUS, member, AGREED, None, withdraws=True)
+
     def merge(self, copies: Iterable[AnyPath]) -> tuple[int, list[str]]:
         """Bring in every reading of other copies, which stay as they are. Returns how many are new, and warnings."""
         others = {Path(path): FORMAT.read(Path(path)) for path in copies}
@@ -178,11 +186,11 @@ class Study:
             )
         return notes
 
-    def _record(self, reader: str, member: Member, showing: int, span_ms: tuple[float, float] | None) -> None:
+    def _record(self, reader: str, member: Member, showing: int, span_ms: Span | None, withdraws: bool = False) -> None:
         assert member.wave
         # It replaces only what this window knew of, so that another's reading shows up as a conflict.
-        reading: Reading = self._readings.new(reader, member.wave.fingerprint, member.name, showing, span_ms)
-        self._change(lambda document: document.with_readings([reading]))
+        reading = self._readings.new(reader, member.wave.fingerprint, member.name, showing, span_ms)
+        self._change(lambda document: document.with_readings([replace(reading, withdraws=withdraws)]))
 
     def _change(self, change: Callable[[Document], Document]) -> None:
         # Should an older copy have been put over the file, the readings known here go back into it.
@@ -241,7 +249,7 @@ def _session_files(places: Iterable[AnyPath]) -> list[Path]:
     files = []
     for place in map(Path, [places] if isinstance(places, str | os.PathLike) else places):
         if place.is_dir():
-            found = sorted(path for path in place.rglob("*.h5") if not path.name.startswith("."))
+            found = sorted((path for path in place.rglob("*.h5") if not path.name.startswith(".")), key=_natural)
         elif not place.exists():
             raise AtriascopeError(f"There is no file or folder {place}. Check the path.")
         else:
@@ -253,6 +261,11 @@ def _session_files(places: Iterable[AnyPath]) -> list[Path]:
             )
         files += found
     return list(dict.fromkeys(Path(os.path.realpath(file.parent), file.name) for file in files))
+
+
+def _natural(path: Path) -> str:
+    """Sorts p2 before p10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.as_posix().casefold())
 
 
 def _relative(file: Path, folder: Path) -> str:
@@ -290,4 +303,6 @@ def _names(sessions: Sequence[str]) -> list[str]:
 
 
 def _marks_text(reading: Reading) -> str:
+    if reading.withdraws:
+        return "withdrawn"
     return "no P wave" if reading.onset_ms is None else f"{reading.onset_ms:g} to {reading.end_ms:g} ms"

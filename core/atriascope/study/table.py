@@ -10,7 +10,8 @@ from atriascope.export.tables import Table, write_csv, write_xlsx
 from atriascope.study.study import AnyPath, Member, Study
 from atriascope.study.wording import some
 
-_NUMBER = re.compile(r"-?(0|[1-9]\d{0,11})(\.\d+)?")
+_NUMBER = re.compile(r"-?(0|[1-9]\d{0,11})(\.\d+|,(?!\d{3}$)\d+)?")
+"""Not 007, which is a name, nor 1,234, which could be either of two numbers."""
 _GROUPING = ("label", "group", "diagnosis", "class")
 _FIXED = ("session", "subject", "marks", "reader", "other_settings", "problem")
 
@@ -18,7 +19,9 @@ _FIXED = ("session", "subject", "marks", "reader", "other_settings", "problem")
 def measurement_keys(study: Study) -> list[str]:
     """Those that at least one session has a value for."""
     known: dict[str, bool] = {}
-    for case in (member.case for member in study.members if member.case):
+    cases = [member.case for member in study.members if member.case]
+    # Sessions with a wave come first, since their keys are in the order to show.
+    for case in sorted(cases, key=lambda case: case.wave is None):
         for key, value in case.measurements.items():
             known[key] = known.get(key, False) or value is not None
     return [key for key, has_value in known.items() if has_value]
@@ -41,7 +44,7 @@ def study_records(study: Study) -> list[dict[str, Any]]:
         record: dict[str, Any] = {"session": member.name, "subject": member.subject}
         for name, key in labels.items():
             text = member.labels.get(name)
-            record[key] = float(text) if text and name in numeric else text
+            record[key] = float(text.replace(",", ".")) if text and name in numeric else text
         record["marks"] = marks_state(member)
         record["reader"] = member.wave.marks.reader or None if member.wave else None
         record["other_settings"] = ", ".join(departures.get(member.name, ())) or None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from atriascope.errors import AtriascopeError
 from atriascope.pwave.marks import Marks
@@ -13,7 +13,7 @@ from atriascope.study.readings import CONSENSUS
 from atriascope.study.study import Member
 from atriascope_app.plots.bland_altman import BlandAltmanPlot
 from atriascope_app.widgets.form import Choice
-from atriascope_app.widgets.parts import Card, ShortLabel, bar, button, columns, rows, tooltip
+from atriascope_app.widgets.parts import Card, ShortLabel, bar, button, columns, tooltip
 from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.workspaces.base import Workspace
 from atriascope_app.workspaces.study.page import Notes, Page
@@ -21,6 +21,16 @@ from atriascope_app.workspaces.study.wave_view import WaveView
 
 _NAMES = dict(zip(QUANTITIES, ("Onset", "End", "Duration"), strict=True))
 _READER_COLOURS = (1, 3)
+_ROWS = {
+    "pairs": ("Pairs", 0),
+    "bias_ms": ("Bias (ms)", 1),
+    "sd_ms": ("SD (ms)", 1),
+    "lower_limit_ms": ("Lower limit (ms)", 1),
+    "upper_limit_ms": ("Upper limit (ms)", 1),
+    "icc": ("ICC", 2),
+    "icc_low": ("ICC, 95 % from", 2),
+    "icc_high": ("ICC, 95 % to", 2),
+}
 
 
 class AgreementPage(Page):
@@ -31,8 +41,9 @@ class AgreementPage(Page):
         worst = self.action(
             "Next disagreement", "D", "Show the next wave, from the largest difference down", self._next
         )
-        self._agree = self.action("Set the consensus", "C", "Measure the session by these marks", self._set_consensus)
-        self._deny = self.action("Agree on no P wave", "Shift+C", "The consensus: there is no P wave", self._set_none)
+        agree = self.action("Set the consensus", "C", "Measure the session by these marks", self._set_consensus, True)
+        deny = self.action("Agree on no P wave", "Shift+C", "The consensus: there is no P wave", self._set_none, True)
+        withdraw = self.action("Withdraw the consensus", "W", "Use the session's own marks again", self._withdraw, True)
         export = self.export("Observer agreement…", "Every comparison of readers", "agreement", self._records)
         self.pair = Choice()
         self.pair.setToolTip(tooltip("Differences are the first minus the second"))
@@ -40,18 +51,24 @@ class AgreementPage(Page):
         self.plots = {quantity: BlandAltmanPlot(name) for quantity, name in _NAMES.items()}
         for plot in self.plots.values():
             plot.point_clicked.connect(self._show_wave)
-        self.table = Table(["", "Pairs", "Bias (ms)", "SD (ms)", "Limits (ms)", "ICC (95 % interval)"])
+        self.table = Table(["", *_NAMES.values()])
         self.table.setSelectionMode(Table.SelectionMode.NoSelection)
-        self.table.setFixedHeight(4 * self.table.verticalHeader().defaultSectionSize() + 6)
         self.notes, self.panel, self.state = Notes(), ShortLabel(role="muted"), ShortLabel(role="muted")
         self.wave = WaveView("Time from the QRS onset (ms)")
         self.wave.marked.connect(self._follow)
         self._found: dict[tuple[str, str], Agreement] = {}
         self._name: str | None = None
-        top = bar(self.pair, None, button(export, text="Export…"))
-        left = Card(top, self.notes, rows(*self.plots.values()), self.table, self.panel)
-        buttons = button(worst), None, button(self._deny, text="No P wave"), button(self._agree, primary=True)
-        self.addWidget(columns(left, Card(self.wave, self.state, bar(*buttons))))
+        grid, cells = QWidget(), QGridLayout()
+        grid.setLayout(cells)
+        cells.setContentsMargins(0, 0, 0, 0)
+        for at, widget in enumerate((*self.plots.values(), self.table)):
+            widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            cells.addWidget(widget, *divmod(at, 2))
+        grid.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        left = Card(bar(self.pair, self.panel, None, button(export, text="Export…")), self.notes, grid)
+        others = button(withdraw, text="Withdraw"), button(deny, text="No P wave")
+        buttons = bar(button(worst), None, *others, button(agree, primary=True))
+        self.addWidget(columns(left, Card(self.wave, self.state, buttons), stretch=(4, 3)))
 
     def refresh(self) -> None:
         self._found = {}
@@ -77,15 +94,13 @@ class AgreementPage(Page):
         return self._found[self.pair.get()]
 
     def _show_pair(self) -> None:
-        found, lines = self._agreement(), []
+        found = self._agreement()
         for quantity, plot in self.plots.items():
-            own, icc = found.differences[quantity], found.icc[quantity]
-            plot.set_agreement(own)
-            limits = Cell("{:.1f} to {:.1f}".format(*own.limits), own.sd)
-            icc_text = "–" if np.isnan(icc.value) else "{:.2f} ({:.2f} to {:.2f})".format(icc.value, *icc.interval)
-            tenths = (Cell(f"{value:.1f}", value) for value in (own.bias, own.sd))
-            lines.append([_NAMES[quantity], own.count, *tenths, limits, Cell(icc_text, icc.value)])
-        self.table.set_rows(lines)
+            plot.set_agreement(found.differences[quantity])
+        records = found.records()
+        self.table.set_rows(
+            [[name, *(_figure(record[key], decimals) for record in records)] for key, (name, decimals) in _ROWS.items()]
+        )
         self._show_wave(found.sessions.index(self._name) if self._name in found.sessions else None)
 
     def _show_wave(self, index: int | None) -> None:
@@ -107,14 +122,14 @@ class AgreementPage(Page):
             start_ms = (agreed.onset_ms, agreed.end_ms) if agreed.present else None
         self.wave.show_average(member.wave.average, member.wave.leads, member.wave.qrs_onset_ms, start_ms)
         if spans:
-            self.wave.view.setXRange(min(spans)[0] - 70, max(30, *(end_ms + 30 for _, end_ms in spans)), padding=0)
+            self.wave.view.setXRange(min(spans)[0] - 70, max(15, *(end_ms + 30 for _, end_ms in spans)), padding=0)
         sides = list(zip(_sides(found.readers), both, _READER_COLOURS, strict=True))
         self.wave.show_others([((marks.onset_ms, marks.end_ms), colour) for _, marks, colour in sides if marks.present])
         self.wave.set_title(member.name)
         self.wave.set_legend([(f"{name}: {_duration(marks)}", colour) for name, marks, colour in sides])
 
     def _member(self) -> Member:
-        if self._name is None:
+        if self._name is None or not self._found:
             raise AtriascopeError("No wave is on show. Click a point in one of the plots first.")
         return self.study.member(self._name)
 
@@ -153,6 +168,14 @@ class AgreementPage(Page):
     def _set_none(self) -> None:
         self.study.set_consensus(self._member().name, None, self.host.reader)
         self.changed.emit()
+
+    def _withdraw(self) -> None:
+        self.study.withdraw_consensus(self._member().name, self.host.reader)
+        self.changed.emit()
+
+
+def _figure(value: float, decimals: int) -> Cell:
+    return Cell("–" if np.isnan(value) else f"{round(value, decimals) + 0.0:.{decimals}f}", value)
 
 
 def _sides(readers: tuple[str, str]) -> tuple[str, str]:

@@ -11,7 +11,7 @@ from atriascope.pwave.model import ORDER
 from atriascope.study.classifier import SUFFIX, Training, train
 from atriascope.study.options import FEATURE_SETS, THRESHOLDS
 from atriascope_app.widgets.form import Form
-from atriascope_app.widgets.parts import Card, Figures, Label, bar, button, columns, rows, scrolling
+from atriascope_app.widgets.parts import Card, Figures, Label, button, columns, rows, scrolling
 from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.workspaces.base import Workspace
 from atriascope_app.workspaces.study.classify_plots import ConfusionPlot, ProjectionPlot, RocPlot
@@ -60,8 +60,10 @@ class ClassifyPage(Page):
         tables = QTabWidget()
         tables.addTab(self.sets, "All feature sets")
         tables.addTab(self.sessions, "Held-out sessions")
-        settings = Card(form, Label("Cross-validated, by subject", "heading"), self.figures)
-        settings.body.addWidget(bar(button(save, text="Save…"), None))
+        heading = Label("Settings", "heading")
+        heading.setContentsMargins(0, 12, 0, 0)
+        settings = Card(self.figures, heading, form, title="Cross-validated, by subject")
+        settings.body.addWidget(button(save))
         side = scrolling(settings)
         side.setMinimumWidth(settings.minimumSizeHint().width() + 24)
         above = columns(Card(self.projection), Card(self.roc), stretch=(3, 2))
@@ -133,7 +135,7 @@ class ClassifyPage(Page):
         self.roc.set_legend([])
         for plot in (self.confusion, self.roc):
             plot.set_message("No classifier")
-        self.figures.set_figures([])
+        self.figures.set_figures([(name, None, "") for name in self.figures.shown()])
         self.sessions.set_rows([])
         self.notes.set_notes([])
 

@@ -14,7 +14,7 @@ class ProjectionPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__("Projection", "Score (SD from the threshold)")
-        self._band = self.spans("warning")
+        self._band = self.spans("faint", 0.25)
         self.line("muted").setValue(0)
         self.held_out = [self.dots(colour, 8, 0.85) for colour in GROUP_COLOURS]
         self._training = [self.dots(colour, 6, 0.35) for colour in GROUP_COLOURS]
@@ -32,7 +32,7 @@ class ProjectionPlot(Plot):
         below, above = found.classifier.band
         self._band.set_spans([(-below, above)] if below or above else [])
         self.set_legend(
-            [*zip(found.classifier.groups, GROUP_COLOURS, strict=True), *[(UNCERTAIN, "warning")] * any((below, above))]
+            [*zip(found.classifier.groups, GROUP_COLOURS, strict=True), *[(UNCERTAIN, "faint")] * any((below, above))]
         )
         self.view.setRange(xRange=(every.min(), every.max()), yRange=(-0.5, 3.8), padding=0.04)
 

@@ -79,10 +79,16 @@ class Page(QStackedWidget):
         """A way forward, under the reason why the page is empty."""
         self.empty.buttons.addWidget(button(action, primary=not self.empty.buttons.count()))
 
-    def action(self, text: str, shortcut: Shortcut, tip: str, slot: Callable[[], object]) -> QAction:
+    def action(
+        self, text: str, shortcut: Shortcut, tip: str, slot: Callable[[], object], on_view: bool = False
+    ) -> QAction:
+        """It brings the page to the front. With `on_view` it acts on what is shown, and only if that was in sight."""
+
         def run() -> None:
+            in_sight = self.isVisible()
             self.wanted.emit()
-            slot()
+            if in_sight or not on_view:
+                slot()
 
         self.actions_of_study.append(action := self.workspace.add_action(text, shortcut, tip, run))
         return action

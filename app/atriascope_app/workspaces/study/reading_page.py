@@ -32,7 +32,7 @@ class ReadingPage(Page):
             "Hidden repeats", 0, 100, "%", step=10, tip="The share of the averages that every reader gets twice"
         )
         self.repeats.edited.connect(self._set_repeats)
-        self.table, self.notes = Table(["Reader", "Read", "Of", "State"]), Notes()
+        self.table, self.notes = Table(["Reader", "Read", "To go"]), Notes()
         self.table.row_selected.connect(lambda row: self.name.set(self.study.readers[row]))
         self.blind: BlindWindow | None = None
         begin = Card(form, button(self.start, primary=True), Label(_ABOUT, "muted", wrap=True), title="Blinded reading")
@@ -45,13 +45,9 @@ class ReadingPage(Page):
         self.name.set(self.name.get() or self.host.reader)
         self.repeats.set(study.repeat_percent)
         readings = [BlindReading(study, reader) for reader in study.readers]
-        finished = [one.done == one.total for one in readings]
         self.table.set_rows(
-            [
-                [one.reader, one.done, one.total, "finished" if done else f"{one.total - one.done} to go"]
-                for one, done in zip(readings, finished, strict=True)
-            ],
-            ["good" if done else "faint" for done in finished],
+            [[one.reader, one.done, one.total - one.done] for one in readings],
+            ["good" if one.done == one.total else "faint" for one in readings],
         )
         # The warnings themselves quote sessions and marks, which a reader at this page must not see.
         count = len(study.reading_warnings())

@@ -18,7 +18,7 @@ from atriascope_app.widgets.theme import Colour
 
 Span = tuple[float, float]
 
-_FRAME_MS = (-420, 50)
+_FRAME_MS = (-400, 20)
 _SCALE_MS = (-280, -20)
 """From the QRS onset: what is in view at first, and the stretch that must fit its lane."""
 _QUIET_MS = 24
