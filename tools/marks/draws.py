@@ -1,13 +1,13 @@
-"""Random training cases: annotated beats, bent and disturbed in ways that keep their marks known, and simulated ones."""
+"""Random training cases: annotated beats, changed in ways that keep their marks known, and simulated beats."""
 
 from dataclasses import dataclass
 
+import dipole
 import numpy as np
-import simulated
+from dipole import log_uniform
 from examples import STEP_MS, TIMES_MS, Example
 from numpy.random import Generator
-from scipy import ndimage
-from simulated import log_uniform
+from scipy import ndimage, signal
 
 from atriascope.arrays import Floats
 from atriascope.pwave.traces import P_FRAME, QRS_FRAME
@@ -41,11 +41,11 @@ def _average(rng: Generator, example: Example, clean: bool) -> tuple[Floats, Flo
     if leads == 2:
         mix = np.eye(2) + rng.normal(0, 0.3, (2, 2)) * (choice < 0.5)
         return (mix[:1] if choice < 0.08 else mix).astype(np.float32) @ beat, example.marks
-    if choice < 0.5:
+    if choice < 0.45:
         return beat * rng.lognormal(0, 0.25, (leads, 1)), example.marks
-    if choice < 0.65:
+    if choice < 0.6:
         return rng.normal(0, 0.35, (rng.choice([3, 3, 4, 8]), leads)).astype(np.float32) @ beat, example.marks
-    if choice < 0.75:
+    if choice < 0.68:
         return beat[rng.permutation(leads)[: rng.integers(3, 9)]], example.marks
     # One or two leads show less of a wave than twelve, so their own marks have a say.
     rows = rng.permutation(leads)[: rng.choice([1, 2, 2, 2])]
@@ -64,6 +64,13 @@ def _preceding_beat(rng: Generator, beat: Floats, marks: Floats, t_peak_ms: floa
     return take(beat, np.maximum(source, marks[2])) * rng.uniform(0.4, 1.2)
 
 
+def _spike(rng: Generator, leads: int, times_ms: Floats) -> Floats:
+    """What is left of a pacing spike at time 0, after filters or after its removal: a blip, and a decaying tail."""
+    blip = np.exp(-0.5 * (times_ms / rng.uniform(2, 4)) ** 2) * rng.choice([0, 1, 3])
+    tail = (times_ms > 0) * np.exp(-np.abs(times_ms) / log_uniform(rng, 4, 40)) * rng.uniform(0, 0.7)
+    return np.outer(rng.normal(0, log_uniform(rng, 20, 300), leads), blip - tail)
+
+
 def real_p(rng: Generator, example: Example) -> Case:
     """Changes the P duration, the PQ time and the heart rate, or takes the P wave out."""
     edges = P_FRAME.edges_ms + rng.normal(0, 4)
@@ -71,14 +78,16 @@ def real_p(rng: Generator, example: Example) -> Case:
     beat, marks = _average(rng, example, clean=choice < 0.25 and not example.fibrillation)
     onset, end, qrs = marks[:3]
     stretch = float(np.exp(rng.normal(0, 0.13)))
+    # The spike of a paced ventricle can lie just before the QRS onset.
+    paced = _spike(rng, len(beat), edges + rng.uniform(0, 16)) * (rng.random() < 0.06)
     if example.fibrillation:
-        return Case(take(beat, qrs + edges / stretch), NO_MARKS)
+        return Case(take(beat, qrs + edges / stretch) + paced, NO_MARKS)
     if choice < 0.1:
         uv = take(beat, onset - rng.uniform(15, 50) + edges / stretch)
         if choice < 0.06:
-            field = simulated.lead_field(rng, len(uv))
-            uv = uv + field @ simulated.atrial_waves(rng, edges, flutter=choice < 0.03)
-        return Case(uv, NO_MARKS)
+            field = dipole.lead_field(rng, len(uv))
+            uv = uv + field @ dipole.atrial_waves(rng, edges, flutter=choice < 0.03)
+        return Case(uv + paced, NO_MARKS)
     segment = max(qrs - end, 2.0)
     new_segment = segment + rng.uniform(20, 280) if choice < 0.25 else segment * log_uniform(rng, 0.5, 1.6)
     kept = min(segment, new_segment) * 0.35
@@ -96,7 +105,15 @@ def real_p(rng: Generator, example: Example) -> Case:
         uv = take(beat, source) + _preceding_beat(rng, beat, marks, new_onset - rng.uniform(30, 220))
     else:
         uv = take(beat, source)
-    return Case(uv, (new_onset - shift, new_end - shift))
+    if rng.random() < 0.35:
+        # Atrial repolarisation opposes the P wave, and shows in full when PQ is long.
+        wave = take(beat, np.linspace(onset, end, 16))
+        start = new_onset + (new_end - new_onset) * rng.uniform(0.3, 0.7)
+        recovery = dipole.bump(edges, start, start + rng.uniform(240, 400), 1.5, rng.uniform(0.5, 0.9))
+        uv = uv - np.outer(wave.mean(axis=1) - wave[:, 0], recovery) * rng.uniform(0.1, 0.9)
+    if rng.random() < 0.06:
+        uv = uv + _spike(rng, len(uv), edges - new_onset + rng.uniform(0, 20))
+    return Case(uv + paced, (new_onset - shift, new_end - shift))
 
 
 def simulated_p(rng: Generator) -> Case:
@@ -106,13 +123,13 @@ def simulated_p(rng: Generator) -> Case:
     choice = rng.random()
     t_end = onset + 50 - rng.exponential(170) if choice > 0.3 else -rng.uniform(0, 450)
     qt_ms = rng.uniform(280, 440)
-    heart = simulated.t_wave(rng, edges, t_end - qt_ms + 100, t_end) + simulated.qrs(rng, edges, 95)
-    heart += simulated.qrs(rng, edges - t_end + qt_ms, rng.uniform(80, 130))
+    heart = dipole.t_wave(rng, edges, t_end - qt_ms + 100, t_end) + dipole.qrs(rng, edges, 95)
+    heart += dipole.qrs(rng, edges - t_end + qt_ms, rng.uniform(80, 130))
     if choice > 0.3:
-        heart += simulated.p_wave(rng, edges, onset, end)
+        heart += dipole.p_wave(rng, edges, onset, end)
     elif choice > 0.08:
-        heart += simulated.atrial_waves(rng, edges, flutter=choice > 0.16)
-    uv = simulated.lead_field(rng, rng.choice([2, 3, 3, 8, 12])) @ heart
+        heart += dipole.atrial_waves(rng, edges, flutter=choice > 0.16)
+    uv = dipole.lead_field(rng, rng.choice([2, 3, 3, 8, 12])) @ heart
     return Case(uv, (onset - shift, end - shift) if choice > 0.3 else NO_MARKS)
 
 
@@ -138,7 +155,9 @@ def real_qrs(rng: Generator, example: Example) -> Case:
     )
     uv = take(beat, source)
     if rng.random() < 0.15:
-        uv = uv + simulated.lead_field(rng, len(uv)) @ simulated.atrial_waves(rng, source, rng.random() < 0.5)
+        uv = uv + dipole.lead_field(rng, len(uv)) @ dipole.atrial_waves(rng, source, rng.random() < 0.5)
+    if rng.random() < (0.25 if length > 130 else 0.03):
+        uv = uv + _spike(rng, len(uv), QRS_FRAME.edges_ms - new_onset + rng.uniform(0, 8))
     return Case(uv, (new_onset, new_onset + length))
 
 
@@ -146,21 +165,25 @@ def simulated_qrs(rng: Generator) -> Case:
     length = log_uniform(rng, 65, 220)
     onset = -length * rng.uniform(0.2, 0.75)
     times = QRS_FRAME.edges_ms - onset
-    heart = simulated.qrs(rng, times, length)
-    heart += simulated.t_wave(rng, times, length + rng.uniform(-30, 40), length + rng.uniform(190, 340))
+    heart = dipole.qrs(rng, times, length)
+    heart += dipole.t_wave(rng, times, length + rng.uniform(-30, 40), length + rng.uniform(190, 340))
     if rng.random() < 0.6:
         end = -rng.uniform(0, 90)
-        heart += simulated.p_wave(rng, times, end - rng.uniform(80, 150), end)
+        heart += dipole.p_wave(rng, times, end - rng.uniform(80, 150), end)
     if rng.random() < 0.35:
         end = rng.uniform(-120, 50)
-        heart += simulated.t_wave(rng, times, end - 260, end)
-    return Case(simulated.lead_field(rng, rng.choice([2, 3, 3, 8, 12])) @ heart, (onset, onset + length))
+        heart += dipole.t_wave(rng, times, end - 260, end)
+    return Case(dipole.lead_field(rng, rng.choice([2, 3, 3, 8, 12])) @ heart, (onset, onset + length))
 
 
 def disturbed(rng: Generator, uv: Floats, noise: Floats) -> Floats:
     """With another gain and bandwidth, drift, real noise, mains, and now and then one bad lead."""
     leads, steps = uv.shape
     uv = uv * np.exp(rng.normal(0, 0.35))
+    if rng.random() < 0.2:
+        # The coupling capacitor of a Holter recorder, which leaves an undershoot after each wave.
+        kept = np.exp(-2 * np.pi * log_uniform(rng, 0.2, 1.2) * 0.004)
+        uv = signal.lfilter([1, -1], [1, -kept], uv - uv[:, :1])
     starts = rng.integers(noise.shape[1] - steps, size=(2, leads, 1)) + np.arange(steps)
     level = log_uniform(rng, 0.03, 3) * rng.lognormal(0, 0.4, (leads, 1))
     if leads > 2 and rng.random() < 0.15:

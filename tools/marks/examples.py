@@ -19,6 +19,7 @@ SAME_SHAPE = 0.8
 """The correlation of QRS slopes above which two beats share a stack."""
 SAME_PQ_MS = 30
 MOST_BEATS = 40
+FOLDS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,15 +38,24 @@ class Example:
     """Fibrillation or flutter: known to have no P wave."""
     usual: bool
     """Whether this is the record's largest stack."""
+    fold: int
+
+
+def folds(data: Path) -> dict[Path, int]:
+    """The fold of each header. Records are dealt out in turn, those in fibrillation apart, so that folds are alike."""
+    headers = [header for database in ("aftdb", "ludb", "qtdb") for header in (data / database).glob("*.hea")]
+    headers.sort(key=lambda header: (header.parent.name, _fibrillates(header), header.stem))
+    return {header: place % FOLDS for place, header in enumerate(headers)}
 
 
 def load(data: Path) -> list[Example]:
     """Every stack of the folders ludb, qtdb and aftdb."""
+    fold = folds(data)
     examples: list[Example] = []
     for database, annotators in (("ludb", LUDB_LEADS), ("qtdb", ("q1c",))):
         for header in sorted((data / database).glob("*.hea")):
-            examples += _annotated(header, annotators)
-    return examples + [_fibrillating(header) for header in sorted((data / "aftdb").glob("*.hea"))]
+            examples += _annotated(header, annotators, fold[header])
+    return examples + [_unannotated(header, fold[header]) for header in sorted((data / "aftdb").glob("*.hea"))]
 
 
 def load_noise(data: Path) -> Floats:
@@ -55,6 +65,10 @@ def load_noise(data: Path) -> Floats:
         noise = signal.resample_poly(wfdb.rdrecord(str(data / "nstdb" / name)).p_signal, 25, 36).T.ravel()
         rows.append(noise / np.median(np.abs(np.diff(noise))))
     return np.array(rows, np.float32)
+
+
+def _fibrillates(header: Path) -> bool:
+    return any(f"Rhythm: Atrial {word}" in header.read_text() for word in ("fibrillation", "flutter"))
 
 
 def _read(header: Path) -> tuple[Floats, float]:
@@ -106,7 +120,7 @@ def _match(beat: Floats, template: Floats) -> tuple[float, int]:
     return float(fit.max()), int(fit.argmax()) - reach
 
 
-def _annotated(header: Path, annotators: tuple[str, ...]) -> Iterator[Example]:
+def _annotated(header: Path, annotators: tuple[str, ...], fold: int) -> Iterator[Example]:
     uv, fs = _read(header)
     waves = [_waves(header, annotator, fs) for annotator in annotators]
     stacks: list[list[tuple[Floats, Floats]]] = []
@@ -121,7 +135,6 @@ def _annotated(header: Path, annotators: tuple[str, ...]) -> Iterator[Example]:
                 break
         else:
             stacks.append([(beat, marks)])
-    fibrillation = any(f"Rhythm: Atrial {word}" in header.read_text() for word in ("fibrillation", "flutter"))
     for place, stack in enumerate(sorted(stacks, key=len, reverse=True)):
         beats, marks = (np.array(part, np.float32) for part in zip(*stack, strict=True))
         overall = np.array([_over_leads(beat) for beat in marks])
@@ -132,15 +145,22 @@ def _annotated(header: Path, annotators: tuple[str, ...]) -> Iterator[Example]:
             overall[:, :2] = np.nan
         lead_marks = np.broadcast_to(_median(marks[keep]), (len(uv), 4))
         yield Example(
-            header.parent.name, header.stem, beats[keep], _median(overall[keep]), lead_marks, fibrillation, place == 0
+            header.parent.name,
+            header.stem,
+            beats[keep],
+            _median(overall[keep]),
+            lead_marks,
+            _fibrillates(header),
+            place == 0,
+            fold,
         )
 
 
-def _fibrillating(header: Path) -> Example:
-    """A record with beat times only. Its QRS onset is put safely early, and it gives no QRS marks."""
+def _unannotated(header: Path, fold: int) -> Example:
+    """A fibrillating record with beat times only. Its QRS onset is put safely early, and it gives no QRS marks."""
     uv, fs = _read(header)
     peaks_ms = wfdb.rdann(str(header.with_suffix("")), "qrs").sample[2 : MOST_BEATS + 2] * 1000 / fs
     beats = np.array([resample(uv, fs, 0, peak_ms + TIMES_MS) for peak_ms in peaks_ms], np.float32)
     speed = np.linalg.norm(np.diff(beats.mean(axis=0)), axis=0)[ZERO - 60 : ZERO + 60]
     marks = np.array([np.nan, np.nan, TIMES_MS[ZERO - 60 + np.argmax(speed > 0.15 * speed.max())] - 16, np.nan])
-    return Example(header.parent.name, header.stem, beats, marks, np.tile(marks, (len(uv), 1)), True, True)
+    return Example(header.parent.name, header.stem, beats, marks, np.tile(marks, (len(uv), 1)), True, True, fold)

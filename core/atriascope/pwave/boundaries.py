@@ -9,9 +9,11 @@ NEAR_MS = 20.0
 """A mark is the mean of its distribution within about this distance, so it never falls between two rival waves."""
 LEAST_SD_MS = 2.0
 """Half a step of the grid. Only a mark that is pressed against a limit would come out surer."""
+FEW_LEADS_SD_MS = 5.0
+"""Added in quadrature below three leads, where readers differ from the networks by more than those expect."""
 
 
-def settle(times_ms: Floats, chance: Floats, lengths_ms: tuple[float, float]) -> Marks:
+def settle(times_ms: Floats, chance: Floats, lengths_ms: tuple[float, float], leads: int) -> Marks:
     """The marks of the likeliest wave whose length is within the limits. `chance` is (2, times), of any scale."""
     chance = chance / chance.sum(axis=1, keepdims=True)
     apart_ms = times_ms - times_ms[:, None]
@@ -22,7 +24,7 @@ def settle(times_ms: Floats, chance: Floats, lengths_ms: tuple[float, float]) ->
     onset_ms = _centre(times_ms, paired[0], near)
     end_ms = _centre(times_ms, paired[1] * possible[np.abs(times_ms - onset_ms).argmin()], near)
     sd_ms = np.sqrt((chance * (times_ms - np.array([[onset_ms], [end_ms]])) ** 2).sum(axis=1))
-    onset_sd_ms, end_sd_ms = np.maximum(sd_ms, LEAST_SD_MS).round(1).tolist()
+    onset_sd_ms, end_sd_ms = np.hypot(np.maximum(sd_ms, LEAST_SD_MS), FEW_LEADS_SD_MS * (leads < 3)).round(1).tolist()
     return Marks(float(round(onset_ms)), float(round(end_ms)), onset_sd_ms=onset_sd_ms, end_sd_ms=end_sd_ms)
 
 

@@ -4,7 +4,7 @@ The networks judge the shape. This module adds what they cannot see: the rhythm,
 spike and the person's window.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,14 +31,16 @@ LOG_ODDS_PER_DOUBLING = 1.5
 FAINT = 3.0
 """A wave of less than this many times the noise of the average is in doubt."""
 SURE_LOG_ODDS = 3.0
-ON_T_WAVE = 0.75
-"""The P wave rides on the T wave if the trace moves by this share of its height in the 50 ms before it."""
+ON_T_WAVE, SLOPE_MS = 0.75, 50.0
+"""The P wave rides on the T wave if the trace moves by this share of its height in this time before it."""
 RESTLESS_UV = 60.0
 """A baseline that strays this far from a straight line holds flutter waves or a T wave."""
 FEWEST_BEATS = 3
 SHORTEST_SEGMENT_MS = 6.0
 LONGEST_PQ_MS = 350.0
 """Beyond this, the wave may as well be a U wave, or a P wave that did not cause this beat."""
+T_WAVE_LOG_ODDS = -4.0
+"""For such a wave that also begins within the preceding QT: a low T wave looks much like a P wave."""
 CAPTURE_MS = (-4.0, 80.0)
 """A paced P wave begins this long after its spike."""
 
@@ -46,8 +48,17 @@ _RUN_IN_MS = 40.0
 """The baseline that the networks are shown before a person's window."""
 _PLACEHOLDER_MS = (-160.0, -50.0)
 _OUTSIDE = 0.05
+"""The weight of what the networks see beyond a limit."""
 
 Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """How the marked wave stands out."""
+
+    times_noise: float
+    on_slope: bool
 
 
 def propose_p(average: Average, context: Context) -> Marks:
@@ -61,14 +72,14 @@ def propose_p(average: Average, context: Context) -> Marks:
     times_ms = zero_ms + P_FRAME.times_ms
     limits_ms = _limits_ms(zero_ms, context)
     chance = np.array([_confined(times_ms, *pair) for pair in zip(opinion.chance, limits_ms, strict=True)])
-    marks = settle(times_ms, chance, LENGTHS_MS)
-    clarity = times_noise(average, marks)
-    log_odds = opinion.log_odds + _other_evidence(average.count, clarity, context.irregularity)
+    marks = settle(times_ms, chance, LENGTHS_MS, len(uv))
+    contrast = Contrast(times_noise(average, marks), approach(average, marks, np.array([SLOPE_MS]))[0] > ON_T_WAVE)
+    log_odds = opinion.log_odds + _other_evidence(average.count, marks, contrast, context)
     if context.window_ms and _overlap(times_ms, opinion.chance, context.window_ms) < _OUTSIDE:
         return _absent(zero_ms, "No P wave stands out in the chosen window.")
-    if log_odds < 0 or clarity < 1:
+    if log_odds < 0 or contrast.times_noise < 1:
         return _absent(zero_ms, _why_absent(average, zero_ms, context))
-    return replace(marks, doubts=_doubts(average, marks, context, clarity, log_odds))
+    return replace(marks, doubts=_doubts(average, marks, context, contrast, log_odds))
 
 
 def _frame_end_ms(context: Context) -> float:
@@ -107,10 +118,18 @@ def _overlap(times_ms: Floats, chance: Floats, window_ms: Span) -> float:
     return float(begins_in_time * chance[1, times_ms > window_ms[0] + depth_ms].sum())
 
 
-def _other_evidence(count: int, clarity: float, irregularity: float) -> float:
-    """Log odds for a P wave. The f-waves of each beat differ, so their average is no larger than its own noise."""
-    doublings = float(np.clip(np.log2(max(clarity, 1) / COHERENT), -2, 1)) if count >= FEWEST_BEATS else 0.0
-    return LOG_ODDS_PER_DOUBLING * doublings + float(np.interp(irregularity, IRREGULAR, (0, IRREGULAR_LOG_ODDS)))
+def _other_evidence(count: int, marks: Marks, contrast: Contrast, context: Context) -> float:
+    """Log odds for a P wave, beyond its shape."""
+    log_odds = float(np.interp(context.irregularity, IRREGULAR, (0, IRREGULAR_LOG_ODDS)))
+    if count >= FEWEST_BEATS:
+        # The f-waves of each beat differ, so their average is hardly larger than its own noise. Flutter and T waves
+        # repeat as well as P waves do, so repeating speaks only for a wave that rises from a resting baseline.
+        doublings = np.log2(max(contrast.times_noise, 1) / COHERENT)
+        log_odds += LOG_ODDS_PER_DOUBLING * min(float(doublings), 0 if contrast.on_slope else 1)
+    far_back = context.window_ms is None and context.qrs_onset_ms - marks.onset_ms > LONGEST_PQ_MS
+    if far_back and marks.onset_ms < context.previous_t_end_ms() - LENGTHS_MS[0]:
+        log_odds += T_WAVE_LOG_ODDS
+    return log_odds
 
 
 def _absent(zero_ms: float, reason: str) -> Marks:
@@ -127,15 +146,15 @@ def _why_absent(average: Average, zero_ms: float, context: Context) -> str:
     return "No P wave stands out before the QRS."
 
 
-def _doubts(average: Average, marks: Marks, context: Context, clarity: float, log_odds: float) -> tuple[str, ...]:
+def _doubts(average: Average, marks: Marks, context: Context, contrast: Contrast, log_odds: float) -> tuple[str, ...]:
     duration_ms, pq_ms = marks.end_ms - marks.onset_ms, context.qrs_onset_ms - marks.onset_ms
     start_ms, end_ms = context.window_ms or (-np.inf, np.inf)
     beats = "one beat" if average.count == 1 else f"only {average.count} beats"
     checks = {
         "This may not be a P wave.": log_odds < SURE_LOG_ODDS,
         f"The average holds {beats}.": average.count < FEWEST_BEATS,
-        f"The P wave is only {clarity:.1f} times the noise.": clarity < FAINT,
-        "The P wave begins on the preceding T wave.": approach(average, marks, np.array([50.0]))[0] > ON_T_WAVE,
+        f"The P wave is only {contrast.times_noise:.1f} times the noise.": contrast.times_noise < FAINT,
+        "The P wave begins on the preceding T wave.": contrast.on_slope,
         "The P wave reaches the edge of the chosen window.": (
             min(marks.onset_ms - start_ms, end_ms - marks.end_ms) <= STEP_MS
         ),

@@ -21,5 +21,5 @@ def propose_qrs(average: Average) -> Marks:
     if not len(uv):
         return _FLAT
     opinion = network.consult(uv, QRS_FRAME, network.trained(QRS_FRAME))
-    marks = settle(QRS_FRAME.times_ms, opinion.chance, LENGTHS_MS)
+    marks = settle(QRS_FRAME.times_ms, opinion.chance, LENGTHS_MS, len(uv))
     return replace(marks, doubts=unsure(marks, "QRS", UNSURE_MS))

@@ -21,26 +21,19 @@ T_WAVE_SHARE = 0.5
 """The window stops where the preceding T wave has reached this share of the P wave's height."""
 EARLY_PERCENTILE = 25
 """The T wave is kept out for beats that come this early. Premature beats may still have it in the window."""
-QT_AT_60_BPM_MS = 410.0
 
 
 def find_window(average: Average, marks: Marks, context: Context) -> tuple[float, float]:
     """Start and end, in whole ms on the axis of the QRS-triggered average that `marks` were proposed on."""
     end_ms = context.qrs_onset_ms - BEFORE_QRS_MS
     start_ms = context.qrs_onset_ms - USUAL_PQ_MS - ROOM_MS[1]
+    t_end_ms = context.previous_t_end_ms(EARLY_PERCENTILE)
     if marks.present:
         end_ms = min(end_ms, marks.end_ms + AFTER_P_MS)
         start_ms = min(context.qrs_onset_ms - USUAL_PQ_MS, marks.onset_ms - ROOM_MS[1])
         before_ms = np.arange(ROOM_MS[0], marks.onset_ms - start_ms, STEP_MS)
         on_t_wave_ms = marks.onset_ms - before_ms[approach(average, marks, before_ms) > T_WAVE_SHARE]
-        start_ms = min(max(start_ms, _t_end_ms(context), *on_t_wave_ms), marks.onset_ms - ROOM_MS[0])
+        start_ms = min(max(start_ms, t_end_ms, *on_t_wave_ms), marks.onset_ms - ROOM_MS[0])
     else:
-        start_ms = max(start_ms, _t_end_ms(context))
+        start_ms = max(start_ms, t_end_ms)
     return float(round(min(start_ms, end_ms - SHORTEST_MS))), float(round(end_ms))
-
-
-def _t_end_ms(context: Context) -> float:
-    """Where the preceding T wave should end, if QT grows with the square root of the interval (Bazett)."""
-    previous_ms = context.previous_qrs_ms(EARLY_PERCENTILE)
-    rr_s = min((context.qrs_onset_ms - previous_ms) / 1000, 1.0)
-    return previous_ms + QT_AT_60_BPM_MS * rr_s**0.5
