@@ -4,11 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from atriascope.arrays import Floats
 from atriascope.errors import AtriascopeError
 from atriascope.recording.names import ORTHOGONAL_LEADS
 from atriascope.recording.recording import Recording
+
+RECORDED_LEADS = tuple(f"{lead} (recorded)" for lead in ORTHOGONAL_LEADS)
+"""What recorded X, Y and Z are called once derived ones have taken their names."""
+LIMB_ELECTRODES = {"VR": (-1 / 3, -1 / 3), "VL": (2 / 3, -1 / 3), "VF": (-1 / 3, 2 / 3)}
+"""Their potentials against Wilson's central terminal, from I and II."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,47 @@ class Transform:
     """The rows give X, Y and Z; there is a column for each input."""
     source: str = ""
 
+    def __post_init__(self) -> None:
+        # Arrays and lists are welcome, but a transform must compare equal to its stored form.
+        inputs = tuple(self.inputs)
+        try:
+            matrix = np.array(self.matrix, float)
+        except (TypeError, ValueError):
+            matrix = np.empty(0)
+        if not inputs or matrix.shape != (3, len(inputs)) or not np.isfinite(matrix).all():
+            raise AtriascopeError(
+                f"The {self.name} transform needs three rows, X, Y and Z, with a number for each of its "
+                f"{len(inputs)} leads."
+            )
+        if repeated := [lead for lead in dict.fromkeys(inputs) if inputs.count(lead) > 1]:
+            raise AtriascopeError(f"The {self.name} transform names {', '.join(repeated)} twice. Keep one column each.")
+        object.__setattr__(self, "inputs", inputs)
+        object.__setattr__(self, "matrix", tuple(map(tuple, matrix.tolist())))
+
+    @classmethod
+    def from_electrodes(cls, name: str, electrodes: Sequence[str], matrix: ArrayLike, source: str = "") -> "Transform":
+        """From weights of electrode potentials. VR, VL and VF, which no recorder stores, are put in terms of I and II.
+
+        The other electrodes are then taken against Wilson's central terminal, as chest leads are.
+        """
+        given = cls(name, tuple(electrodes), matrix, source)  # type: ignore[arg-type]
+        columns: dict[str, Floats] = {}
+        for electrode, weights in sorted(
+            zip(given.inputs, np.transpose(given.matrix), strict=True), key=lambda pair: pair[0] in LIMB_ELECTRODES
+        ):
+            limb = LIMB_ELECTRODES.get(electrode)
+            for lead, share in zip(("I", "II"), limb, strict=True) if limb else ((electrode, 1.0),):
+                columns[lead] = columns.get(lead, 0.0) + share * weights
+        return cls(name, tuple(columns), tuple(zip(*columns.values(), strict=True)), source)
+
+    def require(self, leads: Sequence[str], record: str) -> None:
+        """Refuse a recording that lacks an input, and name what it lacks."""
+        if missing := self.missing(leads):
+            raise AtriascopeError(
+                f"The {self.name} transform needs {', '.join(missing)}, which {record} does not have. "
+                "Choose another transform, or rename the leads."
+            )
+
     def missing(self, leads: Sequence[str]) -> list[str]:
         """The inputs that are not among these leads."""
         return [lead for lead in self.inputs if lead not in leads]
@@ -28,16 +75,13 @@ class Transform:
 
 def with_derived_leads(recording: Recording, transform: Transform) -> Recording:
     """Append X, Y and Z. Recorded leads of those names stay, as `X (recorded)` and so on."""
-    if missing := transform.missing(recording.leads):
-        raise AtriascopeError(
-            f"The {transform.name} transform needs {', '.join(missing)}, which {recording.name} does not have. "
-            "Choose another transform, or rename the leads."
-        )
+    transform.require(recording.leads, recording.name)
     rows, matrix = recording.rows(transform.inputs), np.array(transform.matrix, np.float32)
 
     def source(start: int, stop: int) -> Floats:
         uv = recording.source(start, stop)
         return np.concatenate([uv, matrix @ uv[rows]])
 
-    kept = tuple(f"{lead} (recorded)" if lead in ORTHOGONAL_LEADS else lead for lead in recording.leads)
+    renamed = dict(zip(ORTHOGONAL_LEADS, RECORDED_LEADS, strict=True))
+    kept = tuple(renamed.get(lead, lead) for lead in recording.leads)
     return replace(recording, leads=kept + ORTHOGONAL_LEADS, source=source)

@@ -1,0 +1,1 @@
+"""Lead systems, loops and the atrial dipole."""

@@ -1,0 +1,89 @@
+"""What the pages of the Leads workspace share."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from atriascope.errors import AtriascopeError
+from atriascope.progress import Cancelled, Progress
+from atriascope.session.session import Session
+from atriascope_app.failures import explain
+from atriascope_app.widgets.actions import Shortcut
+from atriascope_app.widgets.parts import Empty
+from atriascope_app.workspaces.base import Job, Workspace
+
+
+class Page(QStackedWidget):
+    """Shows its content, or why there is nothing to show. It is redrawn only while it is the current page."""
+
+    title = ""
+    needs_session = True
+    wanted = Signal()
+    """One of its actions was chosen, so it should come to the front."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace, self.host = workspace, workspace.host
+        self.empty = Empty()
+        self._job: Job | None = None
+        self.addWidget(self.empty)
+
+    @property
+    def session(self) -> Session:
+        return self.workspace.session
+
+    @property
+    def has_content(self) -> bool:
+        return self.currentWidget() is not self.empty
+
+    def set_content(self, widget: QWidget) -> None:
+        self.addWidget(widget)
+
+    def refresh(self) -> None:
+        """Redraw. An `AtriascopeError` is shown in the page's place."""
+
+    def reset(self) -> None:
+        """Another session has opened."""
+
+    def views(self) -> Mapping[str, QWidget]:
+        return {}
+
+    def redraw(self) -> None:
+        try:
+            if self.needs_session and self.host.session is None:
+                raise AtriascopeError("Open a recording or a session first.")
+            self.setCurrentIndex(1)
+            self.refresh()
+        except AtriascopeError as error:
+            self.say(str(error))
+
+    def say(self, reason: str, title: str = "") -> None:
+        self.empty.set_text(title or f"{self.title}: nothing to show", reason)
+        self.setCurrentWidget(self.empty)
+
+    def action(
+        self, text: str, shortcut: Shortcut, tip: str, slot: Callable[[], object], checked: bool | None = None
+    ) -> QAction:
+        """A menu entry that brings the page to the front, and acts if the page has something to show."""
+
+        def run() -> None:
+            self.wanted.emit()
+            if self.has_content or not self.needs_session:
+                slot()
+
+        return self.workspace.add_action(text, shortcut, tip, run, checked)
+
+    def measure(self, title: str, work: Callable[[Progress], object], cover: bool = True) -> None:
+        """Run work that stores its result in the session, and then redraw."""
+        if cover:
+            self.say("", f"{title}…")
+        self._job = self.host.run(title, work, lambda _: self.redraw(), self._failed)
+
+    def stop(self) -> None:
+        if self._job is not None and self._job.running:
+            self._job.cancel()
+
+    def _failed(self, error: Exception) -> None:
+        self.say("It was stopped. Press F5 to start again." if isinstance(error, Cancelled) else explain(error))

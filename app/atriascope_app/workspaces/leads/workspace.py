@@ -1,0 +1,46 @@
+"""The Leads workspace: a page for each use of the lead systems and the vectorcardiogram."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from atriascope_app.workspaces.base import Host, Workspace
+from atriascope_app.workspaces.leads.page import Page
+
+PAGES: tuple[type[Page], ...] = ()
+
+
+class LeadsWorkspace(Workspace):
+    needs_session = False
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self.tabs = QTabWidget()
+        self.tabs.setDocumentMode(True)
+        self.pages: list[Page] = []
+        for kind in PAGES:
+            self.pages.append(page := kind(self))
+            self.tabs.addTab(page, page.title)
+            page.wanted.connect(partial(self.tabs.setCurrentWidget, page))
+            self.add_separator()
+        for number, page in enumerate(self.pages, 1):
+            self.add_action(page.title, f"Alt+{number}", f"Go to {page.title}", page.wanted.emit)
+        self.add_action("Measure again", "F5", "Start what was stopped on this page", self.refresh)
+        self.tabs.currentChanged.connect(lambda _: self.refresh())
+        self.set_content(self.tabs)
+
+    @property
+    def page(self) -> Page:
+        return self.pages[self.tabs.currentIndex()]
+
+    def reset(self) -> None:
+        for page in self.pages:
+            page.reset()
+
+    def refresh(self) -> None:
+        if self.pages:
+            self.page.redraw()
+
+    def views(self) -> Mapping[str, QWidget]:
+        return self.page.views() if self.pages and self.page.has_content else {}
