@@ -1,5 +1,6 @@
-"""Where journals, logs and preferences are kept."""
+"""Who the user is, and where their journals, logs and preferences are kept."""
 
+import getpass
 import os
 from pathlib import Path
 
@@ -9,3 +10,10 @@ from platformdirs import user_data_path
 def home() -> Path:
     """The user's application data folder, or the one that ATRIASCOPE_HOME names. It may not exist yet."""
     return Path(os.environ.get("ATRIASCOPE_HOME") or user_data_path("Atriascope", appauthor=False))
+
+
+def login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError, ImportError):
+        return "unknown"

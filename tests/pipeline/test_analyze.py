@@ -11,7 +11,7 @@ from atriascope.pipeline.result import Reason
 from atriascope.progress import Cancelled
 from atriascope.recording.names import STANDARD_LEADS
 from atriascope.recording.recording import BeatList
-from atriascope.simulate.sinus import P_SHAPES, sinus
+from atriascope.simulate.sinus import P_SHAPES, QRST, add_wave, sinus
 from simulated import THREE_SHAPES, shapes_by_group
 
 XYZ = ("X", "Y", "Z")
@@ -47,6 +47,17 @@ def test_a_shape_in_three_percent_of_the_beats_gets_its_group():
     groups = shapes_by_group(simulation, analysed(simulation.recording))
     assert len(groups) == 2
     assert groups[2] == {"type3": simulation.shapes.count("type3")}
+
+
+def test_premature_beats_of_a_slightly_other_shape_get_their_group():
+    t_s, uv = np.arange(60_000) / 500, np.random.default_rng(0).normal(0, 20, (3, 60_000))
+    early = np.arange(120) % 4 == 3
+    onsets_ms = np.cumsum(np.where(early, 680, 1000))
+    for onset_ms, is_early in zip(onsets_ms, early, strict=True):
+        add_wave(uv, t_s, onset_ms, QRST)
+        add_wave(uv, t_s, onset_ms - 170, [(0, 110, (70, 100, 30 * is_early))])
+    recording = Recording.from_array(uv[:, : int(onsets_ms[-1]) // 2 + 300], 500, XYZ)
+    assert analysed(recording).p_numbers.tolist() == (1 + early).tolist()
 
 
 def test_ventricular_beats_are_labelled_and_kept_out():

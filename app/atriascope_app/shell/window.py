@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import getpass
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -13,6 +12,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from atriascope.errors import AtriascopeError
+from atriascope.home import login_name
 from atriascope.progress import Cancelled, Progress
 from atriascope_app.shell import dialogs, preferences
 from atriascope_app.shell.commands import Commands
@@ -84,7 +84,7 @@ class MainWindow(QMainWindow):
 
     @property
     def reader(self) -> str:
-        return self.session.reader if self.session else self._reader or _login_name()
+        return self.session.reader if self.session else self._reader or login_name()
 
     def run(
         self,
@@ -238,7 +238,7 @@ class MainWindow(QMainWindow):
         self._reader = name
         preferences.put("reader", name)
         if self.session:
-            self.session.reader = name or _login_name()
+            self.session.reader = name or login_name()
         self.status_bar.refresh()
         self.pages.invalidate()
 
@@ -252,10 +252,3 @@ class MainWindow(QMainWindow):
 
 def _dropped_paths(data: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
-
-
-def _login_name() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError, ImportError):
-        return "unknown"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from atriascope.arrays import Bools, Floats, Ints
 from atriascope.beats.windows import reduced_rate
@@ -15,17 +16,21 @@ from atriascope.progress import Progress
 _SAMPLE = 2500
 """Shapes are learnt from at most this many beats, spread over the recording, and from as many that fit none."""
 _BLOCK = 4096
-_MISFIT = 4.0
+_MISFIT = 5.0
 """A beat whose residual has this many times the power that its noise explains is not of that shape."""
+_STRAY = 0.5
+"""That also takes a residual of this share of the shape's size, or a clean recording would lose beats to trifles."""
 _PREMATURE_MISFIT = 2.0
 """A premature beat probably started elsewhere in the atria, so less is needed to believe that."""
+_PREMATURE_DIFFERENCE = 0.7
+"""For the same reason, this share of the usual difference makes premature beats a group."""
 _NOT_CHANCE = 2.0
 """Two means differ if their difference has this many times the power that the scatter of their beats gives it."""
 _LOUD = 2.5
 """Noise is given as the reason from this many times the usual power on."""
-_VISIBLE = 4.0
+_VISIBLE = 3.0
 """In SDs: how far a shape must stand out of a beat's noise to be recognised in it."""
-_SURE = 1.0
+_SURE = 0.7
 """The log odds by which a beat's shape must beat the next."""
 
 
@@ -47,25 +52,26 @@ class NoiseAware:
         progress(0.1, "Finding P shapes")
         model = discover(single_shape(features.take(sample), shifts), features.take(sample), self.difference)
         grouping = self._classify(model, features, premature, windows.shape[2], progress)
-        strays = np.flatnonzero((grouping.labels == UNGROUPED) & ~grouping.noisy)
+        strays = np.flatnonzero(grouping.labels == UNGROUPED)
         if len(strays) >= FEWEST_BEATS:
             # A rare shape can be hidden behind the common ones, or be missing from the sample.
             progress(0.6, "Finding P shapes")
             model = discover(model, features.take(np.union1d(sample, _spread(strays))), self.difference)
             grouping = self._classify(model, features, premature, windows.shape[2], progress)
-        return self._premature_apart(grouping, model, features, premature)
+        grouping = self._premature_apart(grouping, model, features, premature)
+        return self._premature_strays(grouping, model, features, premature, windows.shape[2], progress)
 
     def _classify(
         self, model: Model, features: Features, premature: Bools, samples: int, progress: Progress
     ) -> Grouping:
         count = len(features)
         labels, noisy = np.empty(count, int), np.empty(count, bool)
-        shift_ms, noise_uv = np.empty((2, count))
+        shift_ms, noise_uv, misfit = np.empty((3, count))
         energies = (model.templates**2).sum(axis=2)
         visibility = (model.templates**2 / model.variance).sum(axis=2)
         step_ms = 2 * self.shift_ms / max(len(model.shifts.ms) - 1, 1)
         for start in range(0, count, _BLOCK):
-            progress(0.9, "Sorting beats")
+            progress(0.6, "Sorting beats")
             block = np.arange(start, min(start + _BLOCK, count))
             part = features.take(block)
             found = fit(model, part)
@@ -73,14 +79,18 @@ class NoiseAware:
             residual = (found.residual**2).sum(axis=(1, 2))
             limit = np.where(premature[block], _PREMATURE_MISFIT, _MISFIT)
             unexplained = (found.misfit / part.loudness).sum(axis=1) / leads > limit
-            different = residual > (2 * self.difference) ** 2 * (energies[found.labels] * part.present).sum(axis=1)
+            different = residual > _STRAY**2 * (energies[found.labels] * part.present).sum(axis=1)
             loud = (part.loudness * part.present).sum(axis=1) / leads > _LOUD
             drowned = loud & ((visibility[found.labels] * found.precision).sum(axis=1) < _VISIBLE**2)
             unsure = found.lead < _SURE
             labels[block] = np.where((unexplained & different) | drowned | unsure, UNGROUPED, found.labels)
+            misfit[block] = found.misfit.sum(axis=1) / leads
             noisy[block] = loud | (unsure & ~unexplained)
             shift_ms[block] = model.shifts.ms[found.shift] + step_ms * peak_fractions(-found.curves, found.shift)
             noise_uv[block] = np.sqrt((residual + part.fast.sum(axis=1)) / (leads * (samples - 2)))
+        # A moving electrode makes slow noise, which only shows in that the beats around fit badly too.
+        around = sliding_window_view(np.pad(misfit, 2, constant_values=1), 5)[:, [0, 1, 3, 4]]
+        noisy |= ~premature & (np.median(around, axis=1) > _LOUD)
         # A beat that happens to lie on the template must not take the average over.
         weights = 1 / (noise_uv**2 + 0.5 * np.median(noise_uv) ** 2 + 0.01)
         sizes = np.bincount(labels[labels != UNGROUPED], minlength=len(model.templates))
@@ -95,16 +105,40 @@ class NoiseAware:
         labels = grouping.labels.copy()
         for label in np.unique(labels[labels != UNGROUPED]):
             early, others = (np.flatnonzero((grouping.labels == label) & side) for side in (premature, ~premature))
-            if not 2 <= len(early) < len(others):
+            if len(early) < 2 or len(others) < FEWEST_BEATS:
                 continue
             own = model.with_templates(model.templates[[label]], model.sizes[[label]])
             fits = [fit(own, features.take(_spread(beats))) for beats in (early, others)]
             means = [mean_shape(found.aligned, found.precision) for found in fits]
             chance = sum(model.variance / (found.precision.sum(axis=0)[:, None] + 1e-9) for found in fits)
             evident = np.mean((means[0] - means[1]) ** 2 / chance) > _NOT_CHANCE
-            if evident and relative_difference(*means) > self.difference:
+            if evident and relative_difference(*means) > _PREMATURE_DIFFERENCE * self.difference:
                 labels[early] = len(model.templates) + label if len(early) >= FEWEST_BEATS else UNGROUPED
         return replace(grouping, labels=labels)
+
+    def _premature_strays(
+        self, grouping: Grouping, model: Model, features: Features, premature: Bools, samples: int, progress: Progress
+    ) -> Grouping:
+        """Group the clean premature beats that are left, among themselves.
+
+        Each rides on another part of the preceding T wave, so they scatter too much to stand out as a cluster.
+        """
+        strays = np.flatnonzero((grouping.labels == UNGROUPED) & premature & ~grouping.noisy)
+        if len(strays) < FEWEST_BEATS:
+            return grouping
+        sample = features.take(_spread(strays))
+        own = discover(single_shape(sample, model.shifts), sample, self.difference)
+        # Judged by the usual noise, or any odd lot would pass for one noisy shape.
+        own = replace(own, variance=model.variance)
+        found = self._classify(own, features.take(strays), ~premature[strays], samples, progress)
+        joined = found.labels != UNGROUPED
+        if joined.sum() < FEWEST_BEATS:
+            return grouping
+        columns = {name: column.copy() for name, column in vars(grouping).items()}
+        for name, column in columns.items():
+            column[strays[joined]] = getattr(found, name)[joined]
+        columns["labels"][strays[joined]] += grouping.labels.max() + 1
+        return Grouping(**columns)
 
 
 def _spread(beats: Ints) -> Ints:

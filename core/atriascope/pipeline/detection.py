@@ -31,9 +31,8 @@ def find_beats(recording: Recording, settings: Settings, progress: Progress) -> 
             f"{recording.duration_s:g} s. Choose an earlier start."
         )
     if recording.beat_list is not None:
-        times_ms = recording.beat_list.times_ms
-        wanted = within(times_ms, [(settings.from_s, settings.to_s or np.inf)]) & ~within(times_ms, settings.exclude_s)
-        return _ungrouped(settings, Preparation(), times_ms[wanted], np.zeros(0), (), recording.warnings)
+        times_ms = _in_range(recording.beat_list.times_ms, settings)
+        return _ungrouped(settings, Preparation(), times_ms, np.zeros(0), (), recording.warnings)
     if not recording.samples or not recording.leads:
         raise AtriascopeError(f"{recording.name} holds no samples. Export the recording again.")
     if recording.fs < _LOWEST_RATE_HZ:
@@ -51,8 +50,10 @@ def find_beats(recording: Recording, settings: Settings, progress: Progress) -> 
     spikes_ms = r_ms
     if live:
         transform, leads = choose_leads(recording, settings, quality.dead_leads)
-        found = detect_beats(recording, live, start, stop, portion(progress, 0.3, 1))
-        r_ms, spikes_ms = found.r_ms[~within(found.r_ms, settings.exclude_s)], found.spikes_ms
+        # A second more on each side, so that the range does not cut a QRS in two.
+        reach = max(start - round(recording.fs), 0), min(stop + round(recording.fs), recording.samples)
+        found = detect_beats(recording, live, *reach, portion(progress, 0.3, 1))
+        r_ms, spikes_ms = _in_range(found.r_ms, settings), found.spikes_ms
     if len(r_ms) < 2:
         if set(recording.leads) - {*surface, *quality.dead_leads}:
             warnings += ("No surface lead shows heartbeats, so only the catheter channels can be analysed.",)
@@ -80,6 +81,11 @@ def within(times_ms: Floats, stretches_s: Iterable[Interval]) -> Bools:
     for start_s, end_s in stretches_s:
         inside[np.searchsorted(times_ms, 1000 * start_s) : np.searchsorted(times_ms, 1000 * end_s, "right")] = True
     return inside
+
+
+def _in_range(times_ms: Floats, settings: Settings) -> Floats:
+    wanted = within(times_ms, [(settings.from_s, settings.to_s or np.inf)])
+    return times_ms[wanted & ~within(times_ms, settings.exclude_s)]
 
 
 def _ungrouped(

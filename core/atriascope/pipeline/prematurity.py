@@ -8,6 +8,9 @@ from atriascope.arrays import Floats
 PREMATURE = 0.85
 """Sinus arrhythmia seldom shortens an interval to less than this share of those around it."""
 _NEIGHBOURS = 4
+_RUN_BEATS = 200
+_RUN_SLACK = 0.85
+"""In a run of tachycardia the neighbours are early too, so this share of the minutes around counts as well."""
 
 
 def earliness(rr_ms: Floats) -> Floats:
@@ -18,5 +21,8 @@ def earliness(rr_ms: Floats) -> Floats:
         rr = rr_ms[known]
         # A premature interval and its pause add up to two usual ones, so pairs are right in bigeminy too.
         pairs = np.pad((rr[1:] + rr[:-1]) / 2, _NEIGHBOURS, mode="symmetric")
-        ratio[known] = rr / np.maximum(np.median(sliding_window_view(pairs, 2 * _NEIGHBOURS), axis=1), 1)
+        near = np.median(sliding_window_view(pairs, 2 * _NEIGHBOURS), axis=1)
+        centres = np.arange(0, len(rr), _RUN_BEATS // 4)
+        wide = [np.median(pairs[max(centre - _RUN_BEATS, 0) : centre + _RUN_BEATS]) for centre in centres]
+        ratio[known] = rr / np.maximum(near, _RUN_SLACK * np.interp(np.arange(len(rr)), centres, wide) + 1)
     return ratio

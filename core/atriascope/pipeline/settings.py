@@ -41,7 +41,7 @@ class Settings:
     """The part of the beat that is compared, relative to the QRS onset."""
     p_correlation: float = 0.9
     """The threshold of the classic criterion."""
-    p_difference: float = 0.25
+    p_difference: float = 0.33
     """The threshold of the noise-aware criterion: shapes closer than this share of their size are one."""
     p_shift_ms: float = 16.0
     max_beats: int | None = None

@@ -1,6 +1,5 @@
 """The document that the window, the command line and scripts all work on."""
 
-import getpass
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from atriascope.errors import AtriascopeError
+from atriascope.home import login_name
 from atriascope.pipeline.analyze import analyze
 from atriascope.pipeline.preparation import prepared
 from atriascope.pipeline.result import Analysis
@@ -31,7 +31,7 @@ class Session:
 
     def __init__(self, document: store.Document) -> None:
         self.automatic: Analysis = document.automatic
-        self.reader: str = _login_name()
+        self.reader: str = login_name()
         """The name that new edits carry."""
         self.path: Path | None = document.path
         """Where the session was opened from or last saved."""
@@ -221,10 +221,3 @@ class Session:
             keep_identifiers=self.keep_identifiers,
             unsaved=False,
         )
-
-
-def _login_name() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError, ImportError):
-        return "unknown"
