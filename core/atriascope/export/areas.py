@@ -12,6 +12,7 @@ AREAS: tuple[str, ...] = (
     "rhythm",
     "fwaves",
     "model",
+    "egm",
 )
 """Each is the module of its name in this package, with `tables(session)`."""
 

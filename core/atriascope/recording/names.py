@@ -11,7 +11,9 @@ ORTHOGONAL_LEADS = ("X", "Y", "Z")
 _SPELLING = {lead.lower(): lead for lead in STANDARD_LEADS + ORTHOGONAL_LEADS} | {"vx": "X", "vy": "Y", "vz": "Z"}
 _PREFIX = re.compile(r"^(?:(?:mdc_ecg_lead|ecg|ekg|lead|frank)[\s_\-:.]*)+")
 _CATHETER = re.compile(
-    r"^(?:cs|his|hb|hbe|hra|ra|la|rv|rva|lv|abl|map|halo|lasso|ls|pv|dd|stim|egm)(?:[\s_\-]*(?:\d.*|[dmp]|dist?|mid|prox))?$",
+    r"^(?:cs|his|hb|hbe|hra|ra|la|rv|rva|lv|abl|map|halo|lasso|ls|pv|dd|deca|uni|stim|egm)"
+    r"(?:[\s_\-]*(?:\d.*|[dmp]|dist?|distal|mid|prox|proximal))?$"
+    r"|^([a-h])\d+\s*-\s*\1?\d+$",  # a bipole on one spline of a grid or a basket: A1-A2
     re.IGNORECASE,
 )
 

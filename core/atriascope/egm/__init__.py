@@ -1,0 +1,1 @@
+"""Catheter electrograms: how activation travels along a row of electrodes."""

@@ -1,0 +1,99 @@
+"""A channel from its neighbours, by least squares (Santos 2001, section 7.7).
+
+The thesis starts each input's terms at its delay. Ours lie on both sides of it: a correlation peak marks the middle
+of a response, not its start, and the neighbour that is activated later has a negative delay.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from atriascope.arrays import Bools, Floats
+from atriascope.egm.model import SHOWN_S, FrequencyResponse, Model, as_pairs, chosen_order, vaf_percent
+from atriascope.egm.settings import HIGHEST_ORDERS
+from atriascope.errors import AtriascopeError
+from atriascope.progress import Progress, silent
+
+SAMPLES_PER_TERM = 5
+WELCH_S = 0.25
+HIGHEST_HZ = 200.0
+"""Above this, the low-pass filter has left too little for a response to mean anything."""
+
+
+def arx(
+    inputs: Floats,
+    output: Floats,
+    usable: Bools,
+    delays: Sequence[int],
+    fs: float,
+    names: tuple[tuple[str, ...], str],
+    order: int | None = None,
+    start_s: float = 0.0,
+    progress: Progress = silent,
+) -> Model:
+    """Fitted to the first half of the usable samples, and run from the inputs alone on the second.
+
+    `delays` are the samples by which the output follows each input. Order n has n poles and 2n + 1 terms per input.
+    """
+    from scipy.signal import lfilter
+
+    inputs, output, highest = inputs.astype(np.float64), output.astype(np.float64), HIGHEST_ORDERS["arx"]
+    reach = highest + max(map(abs, delays))
+    at = np.flatnonzero(sliding_window_view(np.pad(usable, reach), 2 * reach + 1).all(axis=1))
+    fit, test = at[: len(at) // 2], at[len(at) // 2 :]
+    if len(fit) < max(SAMPLES_PER_TERM * highest * (1 + 2 * len(inputs)), WELCH_S * fs):
+        raise AtriascopeError("The segment has too little usable signal for an ARX model. Choose a longer one.")
+    padded = np.pad(inputs, ((0, 0), (reach, reach)))
+    systems, predicted = [], []
+    for n in range(1, highest + 1):
+        progress((n - 1) / highest, "Fitting ARX")
+        shifts = np.array(delays) - n
+        terms = [
+            row[reach + fit[:, None] - shift - np.arange(2 * n + 1)] for row, shift in zip(padded, shifts, strict=True)
+        ]
+        weights = np.linalg.lstsq(np.hstack([output[fit[:, None] - np.arange(1, n + 1)], *terms]), output[fit])[0]
+        a, b = np.r_[1, -weights[:n]], weights[n:].reshape(len(inputs), -1)
+        systems.append({"a": a, "b": b, "shift": shifts.astype(float)})
+        driven = sum(
+            np.convolve(row, taps)[reach - shift :][: len(output)]
+            for row, taps, shift in zip(padded, b, shifts, strict=True)
+        )
+        predicted.append(lfilter([1], a, driven))
+    fitted, validated = (np.array([vaf_percent(output[at], each[at]) for each in predicted]) for at in (fit, test))
+    order, warnings = chosen_order(fitted, order)
+    poles = np.roots(systems[order - 1]["a"])
+    if (np.abs(poles) >= 1).any():
+        warnings += ("The model is unstable. Choose another order.",)
+    shown = np.arange(test[0], min(test[0] + round(SHOWN_S * fs), test[-1] + 1))
+    return Model(
+        method="arx",
+        order=order,
+        fs=fs,
+        inputs=names[0],
+        outputs=(names[1],),
+        fitted_s=(start_s + fit[0] / fs, start_s + test[0] / fs),
+        matrices=systems[order - 1],
+        poles=as_pairs(poles),
+        singular_values=np.empty(0),
+        fitted_by_order=fitted,
+        validated_by_order=validated,
+        times_s=start_s + shown / fs,
+        measured_uv=np.where(usable, output, np.nan)[None, shown],
+        predicted_uv=np.where(usable, predicted[order - 1], np.nan)[None, shown],
+        response=_response(systems[order - 1], inputs * usable, output * usable, fs),
+        warnings=warnings,
+    )
+
+
+def _response(system: dict[str, Floats], inputs: Floats, output: Floats, fs: float) -> FrequencyResponse:
+    from scipy.signal import coherence
+
+    with np.errstate(invalid="ignore", divide="ignore"):
+        hz, shared = coherence(inputs, output, fs, nperseg=round(WELCH_S * fs))
+        wanted = (hz > 0) & (hz <= HIGHEST_HZ)
+        delay = np.exp(-2j * np.pi * hz[wanted] / fs)
+        numerators = np.array([np.polyval(taps[::-1], delay) for taps in system["b"]])
+        response = numerators * delay ** system["shift"][:, None] / np.polyval(system["a"][::-1], delay)
+        gain_db = 20 * np.log10(np.abs(response))
+    return FrequencyResponse(hz[wanted], gain_db, np.degrees(np.unwrap(np.angle(response))), shared[:, wanted])
