@@ -100,7 +100,8 @@ def icc(ratings: ArrayLike) -> Icc:
     rest = k * raters + (k * n - k - n) * error
     low = n * (subjects - low_f * error) / (low_f * rest + n * subjects)
     high = n * (high_f * subjects - error) / (rest + n * high_f * subjects)
-    return Icc(value, (low, high), n)
+    # The approximation breaks down for a strongly negative value from few subjects.
+    return Icc(value, (low, high) if low <= value <= high else (nan, nan), n)
 
 
 def mann_whitney(first: ArrayLike, second: ArrayLike) -> RankTest:

@@ -10,6 +10,7 @@ import pytest
 import atriascope
 from atriascope import AtriascopeError
 from atriascope.api.export import group_records
+from atriascope.api.rhythm import analyze_rhythm
 from atriascope.api.study import Study, agreement, export_table, study_records, study_warnings
 from atriascope.study.cases import read_case
 from cohort import CONTROLS, PATIENTS, read, relabel
@@ -39,6 +40,14 @@ def test_the_table_holds_each_session_s_own_measurements(study):
     assert {key: row[key] for key in shared} == {key: own[key] for key in shared}
     assert (row["group"], row["marks"], row["duration_ms"]) == ("AF", "manual", 131)
     assert "(11 of 12)" in warning(study, "Marks that no reader")
+
+
+def test_a_stored_rhythm_analysis_joins_the_table(study):
+    session = atriascope.open(study.members[0].path)
+    analyze_rhythm(session)
+    session.save()
+    study.reload()
+    assert [row["rr_mean_rr_ms"] for row in study_records(study)[:2]] == [pytest.approx(60_000 / 68, rel=0.02), None]
 
 
 def test_loading_reads_no_signal(study, monkeypatch):

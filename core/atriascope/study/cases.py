@@ -18,7 +18,8 @@ from atriascope.pipeline.result import Analysis
 from atriascope.pwave.indices import indices, left_out
 from atriascope.pwave.marks import Marks
 from atriascope.pwave.morphology import NO_MORPHOLOGY, morphology
-from atriascope.session import fwaves, store
+from atriascope.rhythm import figures as rr
+from atriascope.session import fwaves, rhythm, store
 from atriascope.session.session import Session
 
 F_WAVE_PARAMETERS = tuple(name for name in PARAMETERS if name not in ("sqi", "qrs_residue"))
@@ -97,6 +98,7 @@ def case_of(session: Session) -> Case:
         "beats": len(analysis.beats),
         "af_s": round(float(sum(end - start for start, end in analysis.fibrillation_s)), 1),
     }
+    figures |= _rr_figures(session)
     return Case(session.recording.name, wave, figures, _settings(analysis), f_wave_series(fwaves.current(session)))
 
 
@@ -112,6 +114,15 @@ def read_case(path: Path) -> Case:
         raise AtriascopeError(f"The session {path} is missing. Put it back, add it from its new place, or remove it.")
     with store.undamaged(path):
         return case_of(Session(store.load(path, signal=False)))
+
+
+def _rr_figures(session: Session) -> dict[str, float]:
+    """Those of the stored RR analysis, if there is one and it still matches the session."""
+    if rhythm.RESULT not in session.section_names():
+        return {}
+    result = rhythm.current(session, rhythm.RESULT, rhythm.subjects(session)[rhythm.RESULT])
+    values = {} if result is None else rr.figures(result)
+    return {f"rr_{name}": round(float(v), 4) for name, v in values.items() if v is not None and np.isfinite(v)}
 
 
 def _settings(analysis: Analysis) -> dict[str, Any]:

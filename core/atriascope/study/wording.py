@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from atriascope.fwaves.result import PARAMETERS
+from atriascope.rhythm.figures import ALL as RR_FIGURES
 
 _UNITS = {
     "uv_ms": "µV·ms",
@@ -36,6 +37,8 @@ _LISTED = 6
 
 def title(key: str) -> str:
     """`Z max (µV)` for `z_max_uv`."""
+    if key.startswith("rr_") and (figure := RR_FIGURES.get(key[3:])):
+        return f"Rhythm: {figure.label}" + (f" ({figure.unit})" if figure.unit else "")
     parts = _KEY.fullmatch(key)
     assert parts
     name = _NAMES.get(parts[1], parts[1].replace("_", " "))

@@ -16,7 +16,7 @@ from atriascope_app.widgets.form import Choice
 from atriascope_app.widgets.parts import Card, ShortLabel, bar, button, columns, tooltip
 from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.workspaces.base import Workspace
-from atriascope_app.workspaces.study.page import Notes, Page
+from atriascope_app.workspaces.study.page import Notes, Page, short
 from atriascope_app.workspaces.study.wave_view import WaveView
 
 _NAMES = dict(zip(QUANTITIES, ("Onset", "End", "Duration"), strict=True))
@@ -46,6 +46,7 @@ class AgreementPage(Page):
         withdraw = self.action("Withdraw the consensus", "W", "Use the session's own marks again", self._withdraw, True)
         export = self.export("Observer agreement…", "Every comparison of readers", "agreement", self._records)
         self.pair = Choice()
+        self.pair.setMaximumWidth(340)
         self.pair.setToolTip(tooltip("Differences are the first minus the second"))
         self.pair.edited.connect(self._show_pair)
         self.plots = {quantity: BlandAltmanPlot(name) for quantity, name in _NAMES.items()}
@@ -61,9 +62,10 @@ class AgreementPage(Page):
         grid, cells = QWidget(), QGridLayout()
         grid.setLayout(cells)
         cells.setContentsMargins(0, 0, 0, 0)
-        for at, widget in enumerate((*self.plots.values(), self.table)):
+        widgets: list[QWidget] = [*self.plots.values(), self.table]
+        for at, widget in enumerate(widgets):
             widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-            cells.addWidget(widget, *divmod(at, 2))
+            cells.addWidget(widget, at // 2, at % 2)
         grid.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         left = Card(bar(self.pair, self.panel, None, button(export, text="Export…")), self.notes, grid)
         others = button(withdraw, text="Withdraw"), button(deny, text="No P wave")
@@ -126,7 +128,7 @@ class AgreementPage(Page):
         sides = list(zip(_sides(found.readers), both, _READER_COLOURS, strict=True))
         self.wave.show_others([((marks.onset_ms, marks.end_ms), colour) for _, marks, colour in sides if marks.present])
         self.wave.set_title(member.name)
-        self.wave.set_legend([(f"{name}: {_duration(marks)}", colour) for name, marks, colour in sides])
+        self.wave.set_legend([(f"{short(name, 24)}: {_duration(marks)}", colour) for name, marks, colour in sides])
 
     def _member(self) -> Member:
         if self._name is None or not self._found:

@@ -5,7 +5,7 @@ import numpy as np
 from atriascope.study.classifier import UNCERTAIN, Training
 from atriascope_app.plots.heat_map import HeatMap
 from atriascope_app.plots.plot import Plot
-from atriascope_app.workspaces.study.page import GROUP_COLOURS
+from atriascope_app.workspaces.study.page import GROUP_COLOURS, short
 from atriascope_app.workspaces.study.swarm import swarm
 
 
@@ -42,7 +42,7 @@ class ConfusionPlot(HeatMap):
         super().__init__("Held-out sessions", "Called", "Truly")
 
     def show_training(self, found: Training) -> None:
-        (first, second), counts = found.classifier.groups, found.cross_validated.confusion
+        (first, second), counts = (short(name, 10) for name in found.classifier.groups), found.cross_validated.confusion
         shown = [0, 1, 2] if any(found.classifier.band) else [0, 2]
         shares = (counts / counts.sum(axis=1, keepdims=True))[:, shown]
         names = [(first, UNCERTAIN, second)[at] for at in shown]

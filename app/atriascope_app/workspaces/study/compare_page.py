@@ -14,7 +14,7 @@ from atriascope_app.widgets.form import Choice
 from atriascope_app.widgets.parts import Card, Figures, bar, button, columns, format_value, tooltip
 from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.workspaces.base import Workspace
-from atriascope_app.workspaces.study.page import GROUP_COLOURS, GroupChoice, Notes, Page, p_text
+from atriascope_app.workspaces.study.page import GROUP_COLOURS, GroupChoice, Notes, Page, p_text, short
 from atriascope_app.workspaces.study.swarm import swarm
 
 _BOX = 0.27
@@ -75,7 +75,9 @@ class ComparePage(Page):
             ]
             for one in found.differences
         ]
-        self.table.set_rows(rows, header=["Median (range)", *found.groups, "p", "p, Holm"])
+        self.table.set_rows(
+            rows, header=["Median (range)", *(short(name, 24) for name in found.groups), "p", "p, Holm"]
+        )
         self.notes.set_notes(found.warnings)
         keys = [one.measurement for one in found.differences]
         row = keys.index(self._measurement) if self._measurement in keys else 0
@@ -91,7 +93,9 @@ class ComparePage(Page):
         plot.set_title("Subjects, with median and quartiles")
         plot.set_message("" if len(every) else "No subject has this measurement in both groups.")
         plot.set_labels(y=title(difference.measurement))
-        plot.set_ticks("bottom", [(at, f"{name} ({len(values[at])})") for at, name in enumerate(self.found.groups)])
+        plot.set_ticks(
+            "bottom", [(at, f"{short(name, 20)} ({len(values[at])})") for at, name in enumerate(self.found.groups)]
+        )
         spread = float(np.ptp(every)) if len(every) else 0.0
         places = [at + swarm(own, spread, 0.85 * _BOX) for at, own in enumerate(values)]
         for at, (sample, (box, middle)) in enumerate(zip(difference.samples, self._boxes, strict=True)):

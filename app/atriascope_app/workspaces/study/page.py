@@ -164,5 +164,10 @@ class GroupChoice:
         return self.by.get(), [self.first.get(), self.second.get()]
 
 
+def short(name: str, letters: int = 16) -> str:
+    """A label that fits beside an axis. The middle goes, since labels often differ only at one end."""
+    return name if len(name) <= letters else f"{name[: letters // 2]}…{name[1 - letters // 2 :]}"
+
+
 def p_text(p: float | None) -> str:
     return "–" if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}" if p < 0.1 else f"{p:.2f}"

@@ -12,7 +12,7 @@ from atriascope_app.widgets.form import Form
 from atriascope_app.widgets.parts import Card, Label, bar, button, columns
 from atriascope_app.widgets.table import Table
 from atriascope_app.workspaces.base import Workspace
-from atriascope_app.workspaces.study.page import Notes, Page
+from atriascope_app.workspaces.study.page import Notes, Page, short
 
 _NAMED_SUBJECTS = 30
 _MOST_DOTS = 200
@@ -77,6 +77,8 @@ class VariancePage(Page):
         self._segments.setData(np.concatenate(shown), np.repeat(np.arange(len(shown)), list(map(len, shown))))
         self._means.setData([values.mean() for _, values in subjects], np.arange(len(subjects)))
         named = len(subjects) <= _NAMED_SUBJECTS
-        self.plot.set_ticks("left", [(at, subject) for at, (subject, _) in enumerate(subjects)] if named else None)
+        self.plot.set_ticks(
+            "left", [(at, short(subject)) for at, (subject, _) in enumerate(subjects)] if named else None
+        )
         self.plot.set_labels(title(f"f_{name}"), "Subject")
         self.plot.view.setYRange(-0.6, len(subjects) - 0.4, padding=0)
