@@ -240,6 +240,20 @@ def test_every_public_record_analyses(data, database):
         assert ((analysis.p_numbers == 0) == (analysis.beats.p_reason != Reason.NONE)).all(), header.name
 
 
+def test_hum_under_a_wrong_sampling_rate_is_removed_and_reported():
+    uv = sinus(40, fs=500, mains_uv=300).recording.read()
+    session = atriascope.open(Recording.from_array(uv, 486, XYZ))
+    assert session.analysis.preparation.mains_hz == pytest.approx(50 * 486 / 500, abs=0.2)
+    assert "sampling rate" in session.analysis.warnings[0]
+    assert np.std(session.signal.read() - atriascope.open(sinus(40, fs=500).recording).signal.read()) < 8
+
+
+@pytest.mark.parametrize("name", ["bw", "ma"])
+def test_records_of_pure_noise_are_refused(data, name):
+    with pytest.raises(AtriascopeError, match="No heartbeats"):
+        atriascope.open(data / "nstdb" / name)
+
+
 def test_catheter_channels_open_beside_a_dead_surface_lead():
     uv = np.random.default_rng(0).normal(0, 200, (2, 5000)) * [[0], [1]]
     analysis = analysed(Recording.from_array(uv, 1000, ["II", "CS 1-2"]))

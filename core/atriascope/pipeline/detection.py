@@ -13,13 +13,16 @@ from atriascope.pipeline.result import NO_GROUP, Analysis, Beats, Preparation, R
 from atriascope.pipeline.settings import Interval, Settings
 from atriascope.progress import Progress, portion
 from atriascope.recording.cleaning import baseline_cutoff_hz
-from atriascope.recording.mains import detect_mains
+from atriascope.recording.mains import MAINS_HZ, detect_mains
 from atriascope.recording.names import surface_leads
 from atriascope.recording.quality import inspect
 from atriascope.recording.recording import Recording
 from atriascope.recording.repairs import repaired
 
 _LOWEST_RATE_HZ = 50
+_LOWEST_BPM = 12
+_FEWEST_IF_SPARSE = 30
+"""Fewer deflections than this, at a rate below that, are artefacts."""
 
 
 def find_beats(recording: Recording, settings: Settings, progress: Progress) -> Analysis:
@@ -54,7 +57,9 @@ def find_beats(recording: Recording, settings: Settings, progress: Progress) -> 
         reach = max(start - round(recording.fs), 0), min(stop + round(recording.fs), recording.samples)
         found = detect_beats(recording, live, *reach, portion(progress, 0.3, 1))
         r_ms, spikes_ms = _in_range(found.r_ms, settings), found.spikes_ms
-    if len(r_ms) < 2:
+    seen_s = end_s - settings.from_s - sum(end - start for start, end in quality.gaps_s)
+    sparse = not settings.exclude_s and 60 * len(r_ms) < _LOWEST_BPM * seen_s
+    if len(r_ms) < (_FEWEST_IF_SPARSE if sparse else 2):
         if set(recording.leads) - {*surface, *quality.dead_leads}:
             warnings += ("No surface lead shows heartbeats, so only the catheter channels can be analysed.",)
             return _ungrouped(settings, Preparation(), r_ms[:0], spikes_ms[:0], (), warnings)
@@ -72,6 +77,13 @@ def find_beats(recording: Recording, settings: Settings, progress: Progress) -> 
         analysis_leads=leads,
         unsound_s={lead: tuple(stretches) for lead, stretches in quality.unsound_s.items() if len(stretches)},
     )
+    if sparse:
+        warnings += ("Much of the recording shows no beats. Check the sampling rate and the electrodes.",)
+    if preparation.mains_hz not in (0, *MAINS_HZ):
+        warnings += (
+            f"Mains hum was found and removed at {preparation.mains_hz:.1f} Hz, not 50 or 60. "
+            "The file's sampling rate, and so every duration, may be off in the same proportion.",
+        )
     return _ungrouped(settings, preparation, r_ms, spikes_ms, quality.gaps_s, warnings)
 
 

@@ -24,6 +24,7 @@ _CLASSIC_WINDOW_MS = (-60, 59)
 _WINDOW_MS = (-80, 100)
 _AVERAGE_MS = (-760, 600)
 _LEVEL_MS = (-130, -70)
+_MAIN_GROUPS = 3
 _AVERAGED_BEATS = 250
 """A QRS is ten times the height of a P wave; more beats add nothing to its average."""
 
@@ -45,6 +46,9 @@ def group_qrs(signal: Recording, analysis: Analysis, progress: Progress) -> Anal
             f"{signal.name} does not look like an ECG: no deflection in it repeats. "
             "Check the file, its sampling rate and the analysis leads."
         )
+    if not settings.classic and len(labels) >= 20 and np.isin(labels, range(_MAIN_GROUPS)).mean() < 0.5:
+        warning = "Most detected beats share no common QRS shape. The signal is very noisy, or is no ECG."
+        analysis = replace(analysis, warnings=(*analysis.warnings, warning))
     r_ms = np.clip(r_ms + grouping.shift_ms, 0, 1000 * (signal.samples - 1) / signal.fs)
     r_ms = np.maximum.accumulate(r_ms)
 

@@ -21,6 +21,9 @@ PROMINENCE = 1.5
 PROMINENCE_BY_CHANCE = 8.0
 """A line counts from PROMINENCE + PROMINENCE_BY_CHANCE / √stretches times the power of its strong neighbours."""
 MIN_AMPLITUDE_UV = 0.1
+CLOCK_ERROR = 0.05
+OFF_CLOCK_PROMINENCE = 30.0
+"""A line this strong, within that share of 50 or 60 Hz, is mains under a sampling rate that is stated wrongly."""
 
 HARMONICS = 7
 TRACKING_HZ = 1.0
@@ -32,7 +35,7 @@ MIN_RESTLESSNESS_UV2 = 0.05
 
 
 def detect_mains(recording: Recording) -> float:
-    """The mains frequency, 50 or 60 Hz, or 0 where no lead shows either."""
+    """The mains frequency: 50 or 60 Hz, near one of them if the recorder's clock is off, or 0 for none."""
     fs = recording.fs
     length = min(round(SAMPLE_S * fs), recording.samples)
     if length < max(fs, 2) or not recording.leads:
@@ -50,6 +53,11 @@ def detect_mains(recording: Recording) -> float:
         prominence = [_prominence(power, hz, order * mains, fs) for mains in MAINS_HZ]
         if max(prominence) > PROMINENCE + PROMINENCE_BY_CHANCE / np.sqrt(count):
             return MAINS_HZ[int(np.argmax(prominence))]
+    near = np.flatnonzero(np.abs(hz[:, None] / MAINS_HZ - 1).min(axis=1) <= CLOCK_ERROR)
+    if len(near):
+        line_hz = float(hz[near[power[..., near].sum(axis=(0, 1)).argmax()]])
+        if _prominence(power, hz, line_hz, fs) > OFF_CLOCK_PROMINENCE:
+            return line_hz
     return 0.0
 
 
