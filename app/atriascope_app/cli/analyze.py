@@ -12,7 +12,7 @@ from atriascope_app.cli.common import Report, add_file_arguments, run_each, tabl
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_arguments(parser)
     parser.add_argument("--save", type=Path, metavar="DIR", help="write each session to DIR/<record>.h5")
-    parser.add_argument("--keep-identifiers", action="store_true", help="store patient identifiers in the session")
+    parser.add_argument("--identifiers", action="store_true", help="store patient identifiers in the session")
     parser.add_argument("--waveforms", action="store_true", help="add each P group's average to the JSON")
     add_analysis_arguments(parser)
 
@@ -32,7 +32,7 @@ def run(options: argparse.Namespace) -> int:
                 raise AtriascopeError(
                     f"{saved[name.casefold()]} is saved as {name} already. Save the two in different folders."
                 )
-            session.keep_identifiers |= options.keep_identifiers
+            session.keep_identifiers |= options.identifiers
             session.save(options.save / name)
         return analysis_report(session, waveforms=options.waveforms)
 
