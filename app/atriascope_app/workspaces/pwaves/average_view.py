@@ -30,6 +30,8 @@ _LEAST_RANGE_UV = 80
 _ROOMY_LANES = 6
 _HEADROOM_PIXELS = 18
 _LABELLED_LANE_PIXELS = 34
+_LABEL_PLACES = ((False, 0.5), (False, 1.0), (False, 0.0), (True, 0.0))
+"""Where a name is tried until it touches no other: below its point or not, and the share of it to the left."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +68,10 @@ class _Notes(Overlay):
         painter.setPen(theme.colour("muted"))
         taken: list[QRectF] = []
         for (name, _, _, below), centre in zip(self.points, centres, strict=True):
-            for lower in (below, not below) if self.named and 0 <= centre.x() <= self.width() else ():
+            places = _LABEL_PLACES[::-1] if below else _LABEL_PLACES
+            for lower, anchor in places if self.named and 0 <= centre.x() <= self.width() else ():
                 top = centre.y() + (1 if lower else -self.metrics.height() - 4)
-                box = self.text_box(name, centre.x(), top, anchor=0 if lower else 0.5)
+                box = self.text_box(name, centre.x(), top, anchor)
                 if not any(map(box.adjusted(3, 2, -3, -2).intersects, taken)):
                     taken.append(box)
                     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)

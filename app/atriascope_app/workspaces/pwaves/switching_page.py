@@ -106,7 +106,6 @@ class SwitchingPage(Page):
             self._show_table(groups)
             self._show_matrix(groups)
             self._show_changes(groups)
-        self._timeline.changes.times_s = tuple(groups.r_s[[change.beat for change in self._changes]].tolist())
         self.pq.show_range(*self._timeline.range_s)
         number = groups.analysis.number(group.id)
         self.table.select_row(number - 1 if number <= _MOST_LISTED else None)
@@ -154,9 +153,13 @@ class SwitchingPage(Page):
 
     def _show_changes(self, groups: Groups) -> None:
         self._changes, start = switching.dominant_changes(groups.numbers), self._recording().start_time
+        times_s = groups.r_s[[change.beat for change in self._changes]].tolist()
+        self._timeline.changes.times_s = tuple(times_s)
         self.changes.set_rows(
-            [(Cell(format_time(groups.r_s[c.beat], start), c.beat), c.before, c.after) for c in self._changes],
-            [groups.colours[change.after] for change in self._changes],
+            [
+                (Cell(format_time(at, start), at), c.before, c.after)
+                for at, c in zip(times_s, self._changes, strict=True)
+            ]
         )
         self._heading.setText(f"Dominant shape: {counted(len(self._changes), 'change')}")
 
