@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from atriascope.leads.catalogue import TRANSFORMS
+from atriascope.leads.catalogue import MOVED_ELECTRODES, TRANSFORMS
 from atriascope.leads.transform import Transform
 from atriascope.pipeline.settings import WINDOW_REACH_MS, Settings
 from atriascope_app.plots.decimate import one_path
@@ -160,7 +160,8 @@ class SettingsPage(Page):
         analysis = self._selection.groups.analysis
         settings, done, leads = analysis.settings, analysis.preparation, analysis.qrs_groups[0].average.leads
         derive: dict[str, Any] = {"Automatic": None}
-        derive |= {name.capitalize(): name for name, transform in TRANSFORMS.items() if not transform.missing(leads)}
+        usable = [name for name, one in TRANSFORMS.items() if name not in MOVED_ELECTRODES and not one.missing(leads)]
+        derive |= {name.capitalize(): name for name in usable}
         if settings.derive not in derive.values():
             derive[settings.derive.name if isinstance(settings.derive, Transform) else str(settings.derive)] = (
                 settings.derive
