@@ -12,7 +12,9 @@ AREAS: tuple[str, ...] = (
     "rhythm",
     "fwaves",
     "model",
+    "leads",
     "egm",
+    "lead_design",
 )
 """Each is the module of its name in this package, with `tables(session)`."""
 

@@ -1,0 +1,73 @@
+"""Lead design: judge montages on body-surface maps, search for a better one, and get its transfer matrix."""
+
+import os
+from pathlib import Path
+
+from atriascope.errors import AtriascopeError
+from atriascope.leads.design.comparison import compare_montages, suited
+from atriascope.leads.design.maps import Maps
+from atriascope.leads.design.measured import measured_maps
+from atriascope.leads.design.positions import read_positions
+from atriascope.leads.design.result import LeadDesign
+from atriascope.leads.design.settings import PARTS, DesignSettings, Part
+from atriascope.progress import Progress, portion, silent
+from atriascope.recording.recording import Recording
+from atriascope.session import lead_design as kept
+from atriascope.session import opening
+from atriascope.session.session import Session
+from atriascope.simulate.torso import model_maps
+
+__all__ = ["DesignSettings", "LeadDesign", "Maps", "design_leads", "model_maps", "read_maps"]
+
+
+def read_maps(
+    source: str | os.PathLike[str] | Recording | Session,
+    positions: str | os.PathLike[str],
+    *,
+    part: Part = "signal",
+    axes: str | None = None,
+    progress: Progress = silent,
+) -> Maps:
+    """Maps from a recording with a channel per electrode, and a CSV file of the electrodes' positions.
+
+    `part` is the whole "signal", the averaged "p" waves or the "fwaves". `axes` says where columns called x, y and z
+    point, in letters such as "LPS". The first half of the recording is for the design, and the second for the test.
+    """
+    if part not in PARTS:
+        raise AtriascopeError(f"Maps have no part called {part}. Choose from {', '.join(PARTS)}.")
+    places = read_positions(Path(positions), axes)
+    if isinstance(source, Session) and not source.has_signal:
+        raise AtriascopeError(f"{source.recording.name} has no signal to take maps from. Open the recording itself.")
+    if part == "signal":
+        found = source.recording if isinstance(source, Session) else source
+        recording = found if isinstance(found, Recording) else opening.read(found)
+        return measured_maps(recording, places.among(recording), progress)
+    if not isinstance(source, Session):
+        source, progress = opening.open(source, progress=portion(progress, 0, 0.5)), portion(progress, 0.5, 1)
+    return (kept.p_wave_maps if part == "p" else kept.fwave_maps)(source, places, progress)
+
+
+def design_leads(
+    maps: Maps | None = None,
+    settings: DesignSettings | None = None,
+    *,
+    session: Session | None = None,
+    progress: Progress = silent,
+) -> LeadDesign:
+    """Search for a montage, and judge it beside the published ones.
+
+    A `session` supplies the maps and the settings that are not given, and keeps the result. Other maps or settings
+    become its own, as an edit that can be undone.
+    """
+    own = None if session is None else kept.maps_of(session)
+    maps = maps or own
+    if maps is None:
+        raise AtriascopeError("There are no maps to design leads on. Give the electrodes' positions, or simulate maps.")
+    if settings is None:
+        settings = suited(DesignSettings() if session is None else kept.settings_of(session), maps)
+    design = None if session is None else kept.current(session)
+    if design is None or not design.answers(maps, settings):
+        design = compare_montages(maps, settings, progress, design)
+    if session is not None:
+        kept.keep(session, maps, design)
+    return design

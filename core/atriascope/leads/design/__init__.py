@@ -1,0 +1,1 @@
+"""Lead design: which electrodes see the atria best, judged on body-surface maps."""
