@@ -88,4 +88,5 @@ def _decided(analysis: Analysis, group: QrsGroup, own: _Traits, normal: QrsGroup
         alike, _ = match(from_qrs_onset(normal), from_qrs_onset(group), leads, _P_WINDOW_MS, _REACH_MS)
         if alike >= _SAME_P:
             return conducted
-    return replace(group, code="V" if wide or own.premature else "Q")
+    # A wide QRS that sets the rhythm is no premature beat: more often it is paced, with spikes too small to see.
+    return replace(group, code="V" if own.premature or (wide and own.size <= usual.size) else "Q")
