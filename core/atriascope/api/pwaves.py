@@ -1,0 +1,40 @@
+"""What the engineer looks at before merging P groups."""
+
+from dataclasses import dataclass
+
+from atriascope.arrays import Floats, Ints
+from atriascope.pwave.switching import (
+    DominantChange,
+    Runs,
+    dominant_changes,
+    runs,
+    transition_counts,
+    transition_probabilities,
+)
+from atriascope.session import rearranging
+from atriascope.session.session import Session
+
+__all__ = ["suggest_merges", "switching"]
+
+
+@dataclass(frozen=True, eq=False)
+class Switching:
+    """Groups are named by number, and row 0 of each matrix is group 1."""
+
+    counts: Ints
+    """How often a beat of the row's group is followed directly by one of the column's."""
+    probabilities: Floats
+    runs: Runs
+    dominant_changes: tuple[DominantChange, ...]
+
+
+def suggest_merges(session: Session, most: int = 10) -> list[rearranging.MergeSuggestion]:
+    """Pairs of P groups, the most alike first. Pass a suggestion's `groups` to `session.merge`."""
+    return rearranging.suggest_merges(session.analysis, most)
+
+
+def switching(session: Session) -> Switching:
+    """How the beats change between P groups. A gap, or a beat without a group, breaks the chain."""
+    numbers, rr_ms = session.analysis.p_numbers, session.analysis.rr_ms
+    counts = transition_counts(numbers, rr_ms, len(session.analysis.p_groups))
+    return Switching(counts, transition_probabilities(counts), runs(numbers, rr_ms), dominant_changes(numbers))
