@@ -115,7 +115,13 @@ def _maps(path: Path, options: argparse.Namespace, progress: Progress) -> "tuple
     part = options.part or "signal"
     # Maps of the atria alone have no beats to find, so they are analysed only where a session is called for.
     analysed = is_session(path) or (options.positions and (options.save or part != "signal"))
-    session = common.open_session(path, options) if analysed else None
+    try:
+        session = common.open_session(path, options) if analysed else None
+    except AtriascopeError as error:
+        if part != "signal" or is_session(path):
+            raise
+        common.read_recording(path, options)
+        raise AtriascopeError(f"{error} Use --out in place of --save for maps of the atria alone.") from error
     source = session or common.read_recording(path, options)
     if options.positions:
         return read_maps(source, options.positions, part=part, axes=options.axes, progress=progress), session

@@ -13,11 +13,11 @@ from atriascope.errors import AtriascopeError
 from atriascope.leads.design.maps import Excerpt, Maps, Moments
 from atriascope.leads.design.settings import WAVES, Wave
 from atriascope.leads.design.sites import COVERED_MM, SITES
-from atriascope.leads.design.surface import closed_mesh, gabor_nelson
+from atriascope.leads.design.surface import closed_mesh, even_directions, gabor_nelson
 from atriascope.progress import Progress, portion, silent
 from atriascope.recording.recording import Recording
 from atriascope.simulate.torso_atria import atria, reentrant_wave, sinus_wave
-from atriascope.simulate.torso_conductor import even_directions, lead_field
+from atriascope.simulate.torso_conductor import lead_field
 
 _FS = 250.0
 _NODES = 460

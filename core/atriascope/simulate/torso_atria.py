@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from atriascope.arrays import Floats, Ints
-from atriascope.leads.design.surface import area_vectors, closed_mesh
-from atriascope.simulate.torso_conductor import corner_gradients, even_directions
+from atriascope.leads.design.surface import area_vectors, closed_mesh, even_directions
+from atriascope.simulate.torso_conductor import corner_gradients
 
 _NODES = 260
 """In each atrium; they are about 6 mm apart."""

@@ -10,13 +10,6 @@ from atriascope.arrays import Floats, Ints
 from atriascope.leads.design.surface import CONDUCTIVITY_S_PER_M, area_vectors
 
 
-def even_directions(count: int) -> Floats:
-    """Unit vectors spread evenly, on a Fibonacci spiral round the Y axis."""
-    y = (2 * np.arange(count) + 1) / count - 1
-    angle = np.arange(count) * np.pi * (3 - np.sqrt(5))
-    return np.column_stack([np.sqrt(1 - y**2) * np.cos(angle), y, np.sqrt(1 - y**2) * np.sin(angle)])
-
-
 def corner_gradients(positions: Floats, triangles: Ints) -> Floats:
     """(triangles, corner, 3): the gradient of the linear function that is 1 in that corner and 0 in the others."""
     corners, areas = positions[triangles], area_vectors(positions, triangles)

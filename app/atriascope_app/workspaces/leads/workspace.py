@@ -6,9 +6,10 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from atriascope_app.workspaces.base import Host, Workspace
+from atriascope_app.workspaces.leads.design.page import DesignPage
 from atriascope_app.workspaces.leads.page import Page
 
-PAGES: tuple[type[Page], ...] = ()
+PAGES: tuple[type[Page], ...] = (DesignPage,)
 
 
 class LeadsWorkspace(Workspace):

@@ -11,7 +11,7 @@ from atriascope.leads.design.maps import Excerpt, Maps, Moments
 from atriascope.leads.design.positions import FEWEST_ELECTRODES, Positions, listed
 from atriascope.leads.design.result import NO_DIPOLE
 from atriascope.leads.design.sites import MONTAGES, locate_sites
-from atriascope.leads.design.surface import closed_mesh, gabor_nelson, surrounds
+from atriascope.leads.design.surface import gabor_nelson_of_array, surrounds
 from atriascope.progress import Progress, portion, silent
 from atriascope.recording.recording import Recording
 
@@ -53,7 +53,7 @@ def measured_maps(
         )
     sites, guessed = locate_sites(names, mm, positions.sites)
     if surrounds(mm):
-        weights = gabor_nelson(mm, closed_mesh(mm))
+        weights = gabor_nelson_of_array(mm)
         if nearest := [f"{site} = {sites[site]}" for site in MONTAGES["standard"] if site in guessed]:
             warnings.append(f"Sites were placed by the shape of the array: {', '.join(nearest)}.")
     else:

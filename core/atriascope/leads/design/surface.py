@@ -12,6 +12,9 @@ CONDUCTIVITY_S_PER_M = 0.2
 _WIDEST_GAP_DEG = 80.0
 """Wider than the gap under an arm, and narrower than the one behind an array for the front alone."""
 _FLATTEST = 0.25
+_FINE_NODES = 1500
+_SMOOTHING = 1e-4
+"""Keeps the spline calm between two electrodes that nearly touch."""
 
 
 def normalised(positions_mm: Floats) -> Floats:
@@ -33,15 +36,18 @@ def surrounds(positions_mm: Floats) -> bool:
     return bool(gap_deg <= _WIDEST_GAP_DEG and extents.min() >= _FLATTEST * extents.max())
 
 
-def closed_mesh(positions_mm: Floats) -> Ints:
-    """Triangles, counter-clockwise from outside, through points that can all be seen from their middle.
+def even_directions(count: int) -> Floats:
+    """Unit vectors spread evenly, on a Fibonacci spiral round the Y axis."""
+    y = (2 * np.arange(count) + 1) / count - 1
+    angle = np.arange(count) * np.pi * (3 - np.sqrt(5))
+    return np.column_stack([np.sqrt(1 - y**2) * np.cos(angle), y, np.sqrt(1 - y**2) * np.sin(angle)])
 
-    A vest leaves the neck and the waist open; its top and bottom rows are then joined across the body.
-    """
+
+def closed_mesh(positions_mm: Floats) -> Ints:
+    """Triangles, counter-clockwise from outside, through points that can all be seen from their middle."""
     from scipy.spatial import ConvexHull
 
-    directions = normalised(positions_mm)
-    directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-9)
+    directions = _directions(positions_mm)
     triangles = ConvexHull(directions).simplices
     return np.where(np.linalg.det(directions[triangles])[:, None] > 0, triangles, triangles[:, ::-1])
 
@@ -61,3 +67,21 @@ def gabor_nelson(positions_mm: Floats, triangles: Ints) -> Floats:
     weights = np.zeros_like(positions_mm, float)
     np.add.at(weights, triangles, area_vectors(positions_mm / 1000, triangles)[:, None] / 3)
     return CONDUCTIVITY_S_PER_M * weights.T
+
+
+def gabor_nelson_of_array(positions_mm: Floats) -> Floats:
+    """The same matrix for electrodes that only sample the surface, and leave it open at the neck and the waist.
+
+    Triangles straight between 64 electrodes would lose a tenth of the dipole. So the surface and its potential are
+    both filled in by a cubic spline over the directions from the middle; Ihara 2006 uses the surface Laplacian.
+    """
+    from scipy.interpolate import RBFInterpolator
+
+    fine, each = even_directions(_FINE_NODES), np.eye(len(positions_mm))
+    spread = RBFInterpolator(_directions(positions_mm), each, kernel="cubic", smoothing=_SMOOTHING)(fine)
+    return gabor_nelson(spread @ positions_mm, closed_mesh(fine)) @ spread
+
+
+def _directions(positions_mm: Floats) -> Floats:
+    box = normalised(positions_mm)
+    return box / np.maximum(np.linalg.norm(box, axis=1, keepdims=True), 1e-9)
