@@ -10,14 +10,16 @@ from atriascope_app.cli.common import names, positive, reading
 if TYPE_CHECKING:
     from atriascope import Session, Settings
 
+_DERIVE_HELP = "derive X, Y, Z even if recorded: dower, kors, another from `leads list`, or a matrix as CSV"
 
-def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
+
+def add_analysis_arguments(parser: argparse.ArgumentParser, derive_help: str = _DERIVE_HELP) -> None:
     group = parser.add_argument_group("analysis (a saved session is regrouped only if one of these is given)")
     flags: dict[str, tuple[str, dict[str, Any]]] = {
         "--from": ("from_s", {"type": float, "metavar": "S", "help": "start at this many seconds"}),
         "--to": ("to_s", {"type": float, "metavar": "S", "help": "stop at this many seconds"}),
         "--exclude": ("exclude_s", {**_pair("S"), "action": "append", "help": "leave out this time range"}),
-        "--derive": ("derive", {"metavar": "NAME", "help": "derive X, Y, Z even if recorded: dower, kors, ..."}),
+        "--derive": ("derive", {"metavar": "NAME", "help": derive_help}),
         "--analysis-leads": ("analysis_leads", {"type": names, "metavar": "A,B,...", "help": "group on these leads"}),
         "--mains": ("mains_hz", {"type": float, "metavar": "HZ", "help": "50, 60, or 0 for none (default: detect)"}),
         "--classic": ("classic", {"action": "store_const", "const": True, "help": "use the published criterion"}),
@@ -37,11 +39,14 @@ def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
 def chosen_settings(options: argparse.Namespace) -> "Settings":
     """The defaults with the options laid over them. Values that cannot be right end the run as wrong usage."""
     from atriascope import Settings
-    from atriascope.leads.catalogue import find_transform
+    from atriascope.leads.catalogue import TRANSFORMS
+    from atriascope.leads.matrix_file import named_transform
 
     try:
-        if options.derive is not None:
-            find_transform(options.derive)
+        if isinstance(options.derive, str):
+            # A file is read once, and it is the matrix that sessions and batch workers get.
+            name = options.derive.lower()
+            options.derive = name if name in TRANSFORMS else named_transform(options.derive)
         return Settings(**_given(options))
     except AtriascopeError as error:
         options.usage_error(str(error))

@@ -1,0 +1,277 @@
+"""What each step of `atriascope leads` does."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from atriascope.api import leads as api
+from atriascope.errors import AtriascopeError
+from atriascope.export import leads as export
+from atriascope.export.tables import Table
+from atriascope.leads.catalogue import INDEPENDENT_LEADS
+from atriascope.leads.directions import AZIMUTHS_DEG, ELEVATIONS_DEG
+from atriascope.leads.fitting import ENOUGH_RECORDS
+from atriascope.leads.montages import electrodes_of
+from atriascope.leads.pq_segment import FEATURES
+from atriascope.leads.settings import LeadSettings
+from atriascope.recording.names import ORTHOGONAL_LEADS
+from atriascope.session import leads as kept
+from atriascope_app.cli import common
+from atriascope_app.cli.analysis_options import analysed, chosen_settings
+from atriascope_app.cli.common import Report
+from atriascope_app.cli.progress import progress_bar
+from atriascope_app.cli.vcg import save
+
+Options = argparse.Namespace
+Describe = Callable[[Report], Iterable[str]]
+
+
+def _list(options: Options) -> int:
+    def describe(report: Report) -> Iterator[str]:
+        for one in report["transforms"]:
+            yield f"{one['name']:23}{one['source']}\n{'':23}from {', '.join(one['inputs'])}"
+
+    transforms = [_matrix_report(transform) for transform in api.TRANSFORMS.values()]
+    return _once(options, "transforms", lambda: {"transforms": transforms}, describe)
+
+
+def _show(options: Options) -> int:
+    transform = _transform(options, options.name)
+
+    def report() -> Report:
+        if options.out:
+            export.write_matrix(transform, options.out)
+        return _matrix_report(transform) | {"electrodes": {one.name: one.where for one in electrodes_of(transform)}}
+
+    return _once(options, transform.name, report, _describe_matrix)
+
+
+def _derive(options: Options) -> int:
+    from atriascope.formats.write import write_file
+
+    if options.standard and options.derive:
+        options.usage_error("--standard uses Dower's matrix, and takes no --derive")
+    transform = _transform(options, options.derive or "dower")
+    recording = common.read_recording(options.file, options)
+    if options.target.exists() and recording.path and options.target.samefile(recording.path):
+        raise AtriascopeError(f"{options.target} is the recording itself. Give the new file another name.")
+    if options.standard:
+        derived = api.dower_leads(recording)
+    else:
+        both = api.with_derived_leads(recording, transform)
+        derived = replace(both, leads=ORTHOGONAL_LEADS, source=lambda start, stop: both.source(start, stop)[-3:])
+    with progress_bar(options.target.name) as progress:
+        warnings = write_file(derived, options.target, progress=progress)
+    for warning in (*recording.warnings, *warnings):
+        print(f"{recording.name}: warning: {warning}", file=sys.stderr)
+    print(f"Wrote {', '.join(derived.leads)} to {options.target}")
+    return 0
+
+
+def _compare(options: Options) -> int:
+    transform = _transform(options, options.derive)
+
+    def report(survey: api.Survey) -> Report:
+        agreement = survey.agreement(transform)
+        _write(export.agreement_tables(agreement), options)
+        return {
+            "transform": transform.name,
+            "records": list(map(export.comparison_record, agreement.records, agreement.comparisons)),
+            "leads": export.lead_records(agreement),
+            "parameters": export.parameter_records(agreement),
+            "warnings": survey.left_out(transform.inputs),
+        }
+
+    def describe(report: Report) -> Iterator[str]:
+        def spread(row: Report, key: str) -> str:
+            values = [row[f"{name}_{key}"] for name in ("median", "min", "max")]
+            return "-" if None in values else "{:.2f} ({:.2f} to {:.2f})".format(*values)
+
+        yield f"Recorded against {report['transform']} in {len(report['records'])} recordings: median (range)"
+        rows = ((row["lead"], *(spread(row, key) for key in export.FIGURES), row["scale_p"]) for row in report["leads"])
+        yield from common.table(("lead", "r", "scale", "offset (µV)", "residual", "p (scale is 1)"), rows)
+        yield "Morphology, recorded minus derived:"
+        yield from _table(report["parameters"])
+
+    return _over_many(options, report, describe)
+
+
+def _rank(options: Options) -> int:
+    own = [_transform(options, name) for name in options.derive]
+
+    def report(survey: api.Survey) -> Report:
+        records = export.ranking_records(survey.ranking(own))
+        _write({"ranking": Table.from_records(records)}, options)
+        return {"ranking": records, "warnings": survey.left_out()}
+
+    def describe(report: Report) -> Iterator[str]:
+        yield "Medians over the recordings; r is the mean of X, Y and Z:"
+        yield from _table([row for row in report["ranking"] if row["rank"]], skip="reason")
+        yield from (f"Not ranked: {row['transform']} {row['reason']}" for row in report["ranking"] if row["reason"])
+
+    return _over_many(options, report, describe)
+
+
+def _fit(options: Options) -> int:
+    def report(survey: api.Survey) -> Report:
+        transform = survey.fit(options.inputs or INDEPENDENT_LEADS)
+        warnings = survey.left_out(transform.inputs)
+        if (count := len(survey.entries) - len(warnings)) < ENOUGH_RECORDS:
+            warnings.append(f"A fit to {count} may not suit other people. Use at least {ENOUGH_RECORDS} recordings.")
+        if options.out:
+            export.write_matrix(transform, options.out)
+        return _matrix_report(transform) | {"warnings": warnings}
+
+    return _over_many(options, report, _describe_matrix)
+
+
+def _pq(options: Options) -> int:
+    chosen_settings(options)
+    written: set[str] = set()
+
+    def report(path: Path) -> Report:
+        session = analysed(path, options)
+        groups = session.analysis.p_groups
+        if groups and not 1 <= options.group <= len(groups):
+            raise AtriascopeError(f"There is no P group {options.group}. Choose from 1 to {len(groups)}.")
+        with progress_bar(path.name) as progress:
+            segment = api.pq_segment(session, groups[options.group - 1].id if groups else None, progress)
+        save(session, options.save, written)
+        head = {"record": session.recording.name, "group": options.group, "electrodes": segment.electrodes}
+        return head | export.pq_record(segment) | {"warnings": [*session.recording.warnings, *segment.warnings]}
+
+    def describe(report: Report) -> Iterator[str]:
+        yield f"{report['record']}: P group {report['group']}, {report['beats']} beats"
+        yield from (
+            f"  {label:22}{report[key]} {unit}" for key, (label, unit) in FEATURES.items() if report[key] is not None
+        )
+        for key, label in (("apex", "At the apex"), ("mid", "At mid-PQ")):
+            if (azimuth := report[f"{key}_azimuth_deg"]) is not None:
+                yield f"  {label:22}azimuth {azimuth}°, elevation {report[f'{key}_elevation_deg']}°"
+
+    return common.run_each(options, report, describe)
+
+
+def _directions(options: Options) -> int:
+    def report(survey: api.Survey) -> Report:
+        summary = survey.pq_summary()
+        _write(export.pq_tables(summary), options)
+        pairs = zip(summary.records, summary.segments, strict=True)
+        return {
+            "records": [{"record": record} | export.pq_record(segment) for record, segment in pairs],
+            "features": summary.statistics(),
+            "directions": export.direction_records(summary),
+            "angle_deg": round(summary.angle_deg, 1),
+            "warnings": survey.pq_warnings(),
+        }
+
+    def describe(report: Report) -> Iterator[str]:
+        yield f"The PQ segments of {len(report['records'])} recordings:"
+        yield from _table([{"feature": key} | row for key, row in report["features"].items()])
+        if report["angle_deg"] is not None:
+            yield f"Prevalent directions, {report['angle_deg']}° apart:"
+            yield from _table(report["directions"])
+
+    return _over_many(options, report, describe, pq=True)
+
+
+def _dipole(options: Options) -> int:
+    chosen_settings(options)
+    if options.kappa is not None:
+        try:
+            LeadSettings(kappa=options.kappa)
+        except AtriascopeError as error:
+            options.usage_error(str(error))
+    written: set[str] = set()
+
+    def report(path: Path) -> Report:
+        session = analysed(path, options)
+        with progress_bar(path.name) as progress:
+            dipole = api.atrial_dipole(session, progress)
+        settings = kept.settings_of(session)
+        kappa = options.kappa or settings.kappa
+        kept.change(session, replace(settings, kappa=kappa), f"Set the kernel's κ to {kappa:g}")
+        save(session, options.save, written)
+        found: Report = {"record": session.recording.name, "kappa": kappa} | dipole.values(kappa)
+        if options.map:
+            density = dipole.density(kappa).round(3)
+            found["map"] = {"azimuth_deg": AZIMUTHS_DEG, "elevation_deg": ELEVATIONS_DEG, "density": density}
+        return found | {"warnings": [*session.recording.warnings, *kept.dipole_warnings(session)]}
+
+    def describe(report: Report) -> Iterator[str]:
+        yield (
+            "{record}: {duration_s} s of f-waves, {rms_uv} µV RMS\n"
+            "  Main axis        azimuth {axis_azimuth_deg}°, elevation {axis_elevation_deg}°\n"
+            "  Power            {along_axis_percent} % along it, {in_plane_percent} % in one plane\n"
+            "  Peak of the map  azimuth {mode_azimuth_deg}°, elevation {mode_elevation_deg}°; {peak_density} × even"
+        ).format(**report)
+
+    return common.run_each(options, report, describe)
+
+
+def _once(options: Options, name: str, report: Callable[[], Report], describe: Describe) -> int:
+    options.files = [Path(name)]
+    return common.run_each(options, lambda _: {"record": name, "warnings": []} | report(), describe)
+
+
+def _over_many(options: Options, report: Callable[[api.Survey], Report], describe: Describe, pq: bool = False) -> int:
+    """One report on all the sources. A file that cannot be opened is left out of it, and fails the run."""
+    unopened = []
+
+    def surveyed() -> Report:
+        with progress_bar(options.step) as progress:
+            survey = api.survey(options.sources, progress, pq=pq)
+        unopened.extend(entry for entry in survey.entries if not entry.opened)
+        return report(survey)
+
+    name = Path(os.path.realpath(options.sources[0])).stem if len(options.sources) == 1 else "recordings"
+    return _once(options, name, surveyed, describe) or int(bool(unopened))
+
+
+def _transform(options: Options, name: str) -> api.Transform:
+    try:
+        return api.load_transform(name)
+    except AtriascopeError as error:
+        options.usage_error(str(error))
+        raise
+
+
+def _write(sheets: dict[str, Table], options: Options) -> None:
+    for path in export.write_tables(sheets, options.out) if options.out else ():
+        print(f"Wrote {path}", file=sys.stderr)
+
+
+def _matrix_report(transform: api.Transform) -> Report:
+    matrix = dict(zip(ORTHOGONAL_LEADS, np.round(transform.matrix, 6), strict=True))
+    return {"name": transform.name, "source": transform.source, "inputs": transform.inputs, "matrix": matrix}
+
+
+def _describe_matrix(report: Report) -> Iterator[str]:
+    yield f"{report['name']}: {report['source']}"
+    rows = ((lead, *(f"{weight:.4f}" for weight in row)) for lead, row in report["matrix"].items())
+    yield from common.table(("", *report["inputs"]), rows)
+    yield from (f"  {name:6}{where}" for name, where in report.get("electrodes", {}).items())
+
+
+def _table(records: Sequence[Mapping[str, Any]], skip: str = "") -> list[str]:
+    keys = [key for key in records[0] if key != skip] if records else []
+    return common.table([key.replace("_", " ") for key in keys], ([row[key] for key in keys] for row in records))
+
+
+STEPS: dict[str, Callable[[Options], int]] = {
+    "list": _list,
+    "show": _show,
+    "derive": _derive,
+    "compare": _compare,
+    "rank": _rank,
+    "fit": _fit,
+    "pq": _pq,
+    "directions": _directions,
+    "dipole": _dipole,
+}
