@@ -1,7 +1,7 @@
 """A channel from its neighbours, by least squares (Santos 2001, section 7.7).
 
-The thesis starts each input's terms at its delay. Ours lie on both sides of it: a correlation peak marks the middle
-of a response, not its start, and the neighbour that is activated later has a negative delay.
+The thesis starts each input's terms at its delay. Ours run from lag 0 to beyond it: a correlation peak marks the
+middle of a response, not its start, and the neighbour that is activated later has a negative delay.
 """
 
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ def arx(
 ) -> Model:
     """Fitted to the first half of the usable samples, and run from the inputs alone on the second.
 
-    `delays` are the samples by which the output follows each input. Order n has n poles and 2n + 1 terms per input.
+    `delays` are the samples by which the output follows each input. Order n has n poles, and reaches n past each.
     """
     from scipy.signal import lfilter
 
@@ -42,18 +42,18 @@ def arx(
     reach = highest + max(map(abs, delays))
     at = np.flatnonzero(sliding_window_view(np.pad(usable, reach), 2 * reach + 1).all(axis=1))
     fit, test = at[: len(at) // 2], at[len(at) // 2 :]
-    if len(fit) < max(SAMPLES_PER_TERM * highest * (1 + 2 * len(inputs)), WELCH_S * fs):
+    if len(fit) < max(SAMPLES_PER_TERM * (highest + (reach + highest) * len(inputs)), WELCH_S * fs):
         raise AtriascopeError("The segment has too little usable signal for an ARX model. Choose a longer one.")
     padded = np.pad(inputs, ((0, 0), (reach, reach)))
     systems, predicted = [], []
     for n in range(1, highest + 1):
         progress((n - 1) / highest, "Fitting ARX")
-        shifts = np.array(delays) - n
-        terms = [
-            row[reach + fit[:, None] - shift - np.arange(2 * n + 1)] for row, shift in zip(padded, shifts, strict=True)
-        ]
+        lags = [np.arange(min(delay - n, 0), max(delay + n, 0) + 1) for delay in delays]
+        terms = [row[reach + fit[:, None] - each] for row, each in zip(padded, lags, strict=True)]
         weights = np.linalg.lstsq(np.hstack([output[fit[:, None] - np.arange(1, n + 1)], *terms]), output[fit])[0]
-        a, b = np.r_[1, -weights[:n]], weights[n:].reshape(len(inputs), -1)
+        own, *others = np.split(weights, np.cumsum([n, *map(len, lags)])[:-1])
+        a, shifts = np.r_[1, -own], np.array([each[0] for each in lags])
+        b = np.array([np.pad(taps, (0, max(map(len, lags)) - len(taps))) for taps in others])
         systems.append({"a": a, "b": b, "shift": shifts.astype(float)})
         driven = sum(
             np.convolve(row, taps)[reach - shift :][: len(output)]

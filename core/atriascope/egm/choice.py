@@ -38,10 +38,12 @@ def choose(recording: Recording, settings: EgmSettings) -> Choice:
         channels, warnings = tuple(spelled(name, recording.leads) for name in settings.channels), []
         recording.rows(channels)
     if len(channels) < 2:
-        found = f"only one catheter channel, {channels[0]}" if channels else "no channel named as a catheter's"
+        cause = (
+            f"Only one catheter channel was found, {channels[0]}" if channels else "No channel is named as a catheter's"
+        )
         raise AtriascopeError(
-            f"{f'{recording.name} has {found}' if settings.channels is None else 'Fewer than two channels are chosen'}"
-            f". Delays need at least two: choose them, from the tip, among {', '.join(recording.leads)}."
+            f"{cause if settings.channels is None else 'Fewer than two channels are chosen'}. "
+            f"Delays need at least two: choose them, from the tip, among {', '.join(recording.leads)}."
         )
     if twice := [name for name in channels if (*channels, *named).count(name) > 1]:
         raise AtriascopeError(f"{twice[0]} is named twice. Give each channel once, and another lead as the surface.")
@@ -50,7 +52,7 @@ def choose(recording: Recording, settings: EgmSettings) -> Choice:
     if not surface and settings.removal != "none":
         cause = f"The surface lead {', '.join(offered)} is flat" if offered else "No lead is named as a surface ECG"
         warnings.append(
-            f"{cause}, so ventricular artefacts are left in, and delays near zero, which they would cause, are "
+            f"{cause}, so ventricular artefacts are left in. They pull delays towards zero, and those near zero are "
             "withheld. Choose a surface lead if there is one."
         )
     if flat := [name for name in channels if name in dead]:

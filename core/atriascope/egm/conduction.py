@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from atriascope.arrays import Bools, Floats
+from atriascope.egm.artefacts import CAPTURE_MS
 from atriascope.egm.channels import positions_mm
 from atriascope.egm.choice import spelled
 from atriascope.egm.correlation import BROAD_MS, Peaks, Verdict, correlation, find_peaks
@@ -25,6 +26,8 @@ FAINT_SHARE = 0.03
 """What is left beside the QRS may be its own tails, if its RMS is below this share of that within it."""
 HIDDEN_SHARE = 0.15
 """Below this share, the atria may well be activated during the QRS."""
+CHANGING_SHARE = 0.2
+"""With this share of a pair's windows in each direction, the peak of the whole segment is a blend of the two."""
 COARSE_HZ = 500.0
 _STEP = "Correlating"
 
@@ -66,6 +69,9 @@ def measure(
     of_pairs = np.maximum(remainder[:-1], remainder[1:])
     pair_rho, pairs = _judged(np.array(totals), fs, settings, settings.lag_ms, of_pairs)
     _, mapped = _judged(np.array(windows), fs, settings, settings.lag_ms, of_pairs[:, None])
+    each_way = [np.count_nonzero(sign * mapped.delay_ms > settings.simultaneous_ms, axis=1) for sign in (1, -1)]
+    measured = np.count_nonzero(mapped.verdict != Verdict.NO_SIGNAL, axis=1)
+    pairs.verdict[np.minimum(*each_way) >= np.maximum(CHANGING_SHARE * measured, hops)] = Verdict.CHANGING
 
     reference = _reference(signals, settings, pairs)
     totals = []
@@ -102,7 +108,7 @@ def measure(
         removed_percent=100 * float(stretch.ventricular.mean()) * removing,
         left_out_percent=100 * np.count_nonzero(stretch.left_out) / stretch.left_out.size,
         paced_s=start_s + runs(stretch.paced) / fs,
-        saturated_s=start_s + runs(stretch.saturated.any(axis=0)) / fs,
+        saturated_s=start_s + runs(stretch.saturated.max(axis=0)) / fs,
         warnings=(),
     )
     hidden = removing and bool(np.median(remainder) < HIDDEN_SHARE)
@@ -149,19 +155,25 @@ def _warnings(
 ) -> Iterator[str]:
     duration_s = signals.recording.duration_s
     if not settings.segments_s and duration_s > LONGEST_SEGMENT_S:
-        yield f"Only the first {LONGEST_SEGMENT_S:g} s of {duration_s:.0f} s are analysed. Choose segments for the rest."
+        yield f"Only the first {LONGEST_SEGMENT_S:g} of {duration_s:.0f} s are analysed. Choose segments for the rest."
     if signals.fs < COARSE_HZ:
         yield f"At {signals.fs:g} Hz, delays are coarse and pacing stimuli cannot be told from deflections."
     if found.surface and settings.removal != "none" and not stretch.ventricular.any():
         yield f"No QRS was found in {', '.join(found.surface)}, so nothing is removed. Check the surface lead."
-    if stretch.paced.any():
-        what = "holds stimulus artefacts" if settings.keep_paced else "is paced or holds a stimulus"
+    if np.diff(found.paced_s).max(initial=0) > CAPTURE_MS / 1000:
         advice = " Keep paced stretches to analyse it all the same." if stretch.paced.mean() > 0.5 else ""
-        yield f"{_share(stretch.paced)} of the segment {what}, and is left out.{advice}"
+        yield f"Pacing, during {_share(stretch.paced)} of the segment, is left out.{advice}"
+    elif count := len(found.paced_s):
+        yield f"{count} stimulus-like {'spike is' if count == 1 else 'spikes are'} left out."
     if len(found.saturated_s):
         names = ", ".join(np.array(found.channels)[stretch.saturated.any(axis=1)])
-        yield f"Saturation in {names}, during {_share(stretch.saturated.any(axis=0))} of the segment, is left out."
-    if found.direction is None and hidden:
+        yield f"Saturation in {names}, during {_share(stretch.saturated.max(axis=0))} of the segment, is left out."
+    if (changing := found.pairs.verdict == Verdict.CHANGING).any():
+        yield (
+            f"The direction changes within the segment in {changing.sum()} of {len(changing)} pairs, which therefore "
+            "have no single delay. Choose shorter segments."
+        )
+    elif found.direction is None and hidden:
         yield (
             "Nearly all of the signal lies within the QRS. If the atria are activated then, as in AV-nodal "
             "re-entry, leave the QRS in."

@@ -36,6 +36,7 @@ class Verdict(IntEnum):
     OUT_OF_RANGE = 4
     INVERTED = 5
     FAR_FIELD = 6
+    CHANGING = 7
 
     @property
     def text(self) -> str:

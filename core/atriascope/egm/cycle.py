@@ -11,7 +11,7 @@ LEAST_PEAK, CHANCE_PEAK = 0.1, 0.55
 """A peak must reach the first, and the second over the root of the seconds of signal, which noise stays below."""
 FIRST_SHARE = 0.6
 """Every multiple of the cycle has a peak. The first one with this share of the highest is taken."""
-LEAST_OVERLAP = 0.2
+LEAST_OVERLAP = 0.45
 """A lag is unknown if the masks leave it less than this share of the samples."""
 _FLAT_UV = 0.1
 

@@ -163,17 +163,19 @@ class Electrograms:
     def _stretch(self, start: int, stop: int) -> Stretch:
         """From and to samples of the recording."""
         settings, fs, count, samples = self.settings, self.recording.fs, len(self.channels), stop - start
-        every, uv = self.recording.read(start, stop), self._without_mains.read(start, stop)
+        every, chosen = self.recording.read(start, stop), self._without_mains.read(start, stop)
         raw = every[self._rows]
         missing = ~np.isfinite(raw)
+        uv = bridged(chosen[:count], missing[:count]) * polarities(self.channels)[:, None]
         stimuli = artefacts.stimuli(bridge_gaps(every)[0], fs, count)
         paced = artefacts.stimulus_artefacts(stimuli, fs, samples)
         surface, ventricular = np.zeros((1, samples), np.float32), np.zeros(samples, bool)
         unsound = covering(np.reshape(settings.exclude_s, (-1, 2)) * fs - start, samples)
         if self.choice.surface:
-            surface = bridged(uv[count:], missing[count:] | paced)
+            surface = bridged(chosen[count:], missing[count:] | paced)
             r_ms = detect_beats(Recording.from_array(surface, fs, self.choice.surface)).r_ms
             ventricular = artefacts.ventricular(surface, fs, r_ms, settings.margin_ms)
+            ventricular |= artefacts.far_field(uv, fs, r_ms)
             if settings.removal != "none":
                 # A QRS could hide wherever the surface leads are missing.
                 unsound |= missing[count:].all(axis=0)
@@ -184,7 +186,6 @@ class Electrograms:
         removed = ventricular & (settings.removal != "none")
 
         thin = slice(None, None, self._step)
-        uv = bridged(uv[:count], missing[:count]) * polarities(self.channels)[:, None]
         # Artefacts go before the filter, which would spread them beyond their limits.
         before, after = (
             band_passed(signal, fs, settings.high_pass_hz, LOW_PASS_HZ)[:, thin]

@@ -1,6 +1,7 @@
 """One activation over all channels as an impulse response (Juang and Pappa 1985; Santos 2001, chapter 5).
 
-The thesis judges the model on the activation that it was made from. We also try it on the others of the segment.
+We continue the activation with zeros, so that every sample of it counts and the model is stable at any order. The
+thesis judges the model on the activation that it was made from; we also try it on the others of the segment.
 """
 
 from dataclasses import replace
@@ -19,20 +20,27 @@ ALIGNMENT_MS = 15.0
 """Another activation may be shifted this far to meet the one that was realised."""
 LEAST_SHARE = 0.25
 """An activation has at least this share of the energy of the strong ones."""
+RISEN_SHARE, QUIET_SHARE = 0.1, 0.01
+"""It starts at the last sample with the second share of its peak power, before the power first reaches the first."""
 MOST_ACTIVATIONS = 200
 _RANK_SHARE = 1e-6
 """Smaller singular values are the rounding of 32-bit samples."""
 
 
 def activations(uv: Floats, clean: Bools, length: int, reach: int) -> Ints:
-    """The first sample of each window of this length that is centred on an activation, and clean `reach` around."""
+    """The first sample of each window of this length that starts with an activation, and clean `reach` around."""
     if uv.shape[1] <= length + 2 * reach:
         return np.empty(0, np.int64)
-    energy = np.convolve(np.square(uv).sum(axis=0), np.hanning(length), "same")
+    power = np.square(uv).sum(axis=0)
+    energy = np.convolve(power, np.hanning(length), "same")
     centres = np.flatnonzero((energy == running_extreme(energy[None], length // 2, np.maximum)[0]) & (energy > 0))
     if len(centres):
         centres = centres[energy[centres] >= LEAST_SHARE * np.percentile(energy[centres], 90)]
-    starts = centres - length // 2
+    rising = power[(centres[:, None] + np.arange(-(length // 2), 1)).clip(0)]
+    peaks = rising.max(axis=1, keepdims=True)
+    quiet = (rising <= QUIET_SHARE * peaks) & (np.maximum.accumulate(rising, axis=1) < RISEN_SHARE * peaks)
+    quiet[:, 0] = True
+    starts = centres - quiet[:, ::-1].argmax(axis=1)
     starts = starts[(starts >= reach) & (starts + length + reach <= uv.shape[1])]
     unclean = np.cumsum(np.r_[0, ~clean])
     return starts[unclean[starts + length + reach] == unclean[starts - reach]]
@@ -59,9 +67,10 @@ def realise_activation(
     response = windows[start].astype(np.float64)
     response[:, 0] = 0
 
-    singular_values = hankel_singular_values(response)
+    padded = np.pad(response, ((0, 0), (0, length)))
+    singular_values = hankel_singular_values(padded)
     rank = int(np.sum(singular_values > _RANK_SHARE * singular_values[0]))
-    full = realise(response, max(min(HIGHEST_ORDERS["era"], rank), 1))
+    full = realise(padded, max(min(HIGHEST_ORDERS["era"], rank), 1))
     # The realisation is balanced, so each lower order is a corner of it.
     systems = [replace(full, a=full.a[:n, :n], b=full.b[:n], c=full.c[:, :n]) for n in range(1, full.order + 1)]
     with np.errstate(all="ignore"):
@@ -78,7 +87,7 @@ def realise_activation(
         warnings += ("The segment holds no second activation to validate the model on.",)
     unseen, system = windows[others], systems[order - 1]
     scores = [vaf_percent(each, predicted[order - 1]) for each in unseen]
-    shown = others[np.argsort(scores)[len(scores) // 2]] if others else start
+    shown = [start, others[np.argsort(scores)[len(scores) // 2]]] if others else [start]
     return Model(
         method="era",
         order=order,
@@ -91,8 +100,8 @@ def realise_activation(
         singular_values=singular_values,
         fitted_by_order=fitted,
         validated_by_order=np.array([vaf_percent(unseen, each) for each in predicted]),
-        times_s=start_s + (shown + np.arange(length)) / fs,
-        measured_uv=windows[shown].copy(),
-        predicted_uv=predicted[order - 1],
+        times_s=start_s + np.add.outer(shown, np.arange(length)).ravel() / fs,
+        measured_uv=np.hstack(list(windows[shown])),
+        predicted_uv=np.tile(predicted[order - 1], len(shown)),
         warnings=warnings,
     )

@@ -18,6 +18,8 @@ from atriascope.progress import Progress, portion, silent
 
 MOESP_BAND_HZ, MOESP_RATE_HZ = (5.0, 30.0), 100.0
 """The published band. At 1 kHz a Hankel matrix of a few dozen rows would span less than one of its periods."""
+SETTLING_S = 0.15
+"""The filter rings for this long at each end of the segment."""
 LEAST_USABLE = 0.5
 """A channel that is left out for longer than this share of the best one's time takes no part in a model."""
 
@@ -41,7 +43,7 @@ def identify(
     names = tuple(signals.channels[row] for row in rows)
 
     if method == "era":
-        return realise_activation(stretch.after[rows], stretch.clean[rows].all(axis=0), fs, start_s, names, models)
+        return realise_activation(stretch.after[rows], stretch.clean[rows].min(axis=0), fs, start_s, names, models)
 
     if method == "moesp":
         if not signals.choice.surface:
@@ -50,6 +52,7 @@ def identify(
         step = max(int(fs / MOESP_RATE_HZ), 1)
         uv = band_passed(bridged(np.vstack([stretch.wide[rows], stretch.surface]), hidden), fs, *MOESP_BAND_HZ)
         uv, lead = uv[:, ::step], signals.choice.surface[0]
+        hidden[: round(SETTLING_S * fs)] = hidden[-round(SETTLING_S * fs) :] = True
         return moesp(uv[:-1], uv[-1], ~hidden[::step], fs / step, (names, lead), models.moesp_order, start_s, fitting)
 
     if len(rows) < 2:
@@ -67,7 +70,7 @@ def identify(
     return arx(
         stretch.after[inputs],
         stretch.after[output],
-        stretch.clean[[*inputs, output]].all(axis=0),
+        stretch.clean[[*inputs, output]].min(axis=0),
         np.round(-np.nan_to_num(follows_ms) * fs / 1000).astype(int).tolist(),
         fs,
         (tuple(signals.channels[row] for row in inputs), names[place]),

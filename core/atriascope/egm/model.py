@@ -44,7 +44,7 @@ class Model:
     times_s: Floats
     measured_uv: Floats
     predicted_uv: Floats
-    """These two are (outputs, times), from the validation."""
+    """These two are (outputs, times), from the validation. A realisation has its own activation before that."""
     response: FrequencyResponse | None = None
     warnings: tuple[str, ...] = ()
 

@@ -85,7 +85,7 @@ def _observability(inputs: Floats, output: Floats, fit: np.ndarray) -> tuple[Flo
     u = sliding_window_view(inputs, span, axis=1)[:, starts].transpose(1, 2, 0)
     y = sliding_window_view(output, span)[starts]
     future, past = (part.reshape(len(starts), -1) for part in (u[:, rows:], u[:, :rows]))
-    lower = np.linalg.qr(np.hstack([future, past, y]), mode="r").T
+    lower = np.transpose(np.linalg.qr(np.hstack([future, past, y]), mode="r"))
     basis, singular_values, _ = np.linalg.svd(lower[-rows:, future.shape[1] : -rows], full_matrices=False)
     return basis, singular_values
 

@@ -101,8 +101,8 @@ class Conduction:
 
     @property
     def speed_m_s(self) -> float:
-        """The apparent speed over all pairs that have a direction."""
-        return self._speed(np.arange(len(self.channels) - 1))
+        """The apparent speed over all pairs that have a direction, if the catheter as a whole has one."""
+        return self._speed(np.arange(len(self.channels) - 1)) if self.direction else np.nan
 
     def _direction(self, delay_ms: float) -> str | None:
         if np.isnan(delay_ms):

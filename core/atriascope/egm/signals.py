@@ -17,7 +17,7 @@ def band_passed(uv: Floats, fs: float, low_hz: float, high_hz: float) -> Floats:
     """
     samples = uv.shape[1]
     reach = min(round(_SETTLING_PERIODS * fs / (low_hz or high_hz)), samples - 1)
-    padded = np.pad(uv, ((0, 0), (reach, reach)), "reflect", reflect_type="odd")
+    padded = np.pad(uv, ((0, 0), (reach, reach)), "reflect")
     # The transform joins the two ends, so they must meet without a step.
     trend = padded[:, :1] + (padded[:, -1:] - padded[:, :1]) * np.linspace(0, 1, padded.shape[1], dtype=uv.dtype)
     size = fast_size(padded.shape[1])
