@@ -74,6 +74,7 @@ def atrial_dipole(session: Session, progress: Progress = silent) -> AtrialDipole
         raise AtriascopeError(
             f"{session.recording.name} has no f-waves to follow. If it does fibrillate, mark the episode first."
         )
-    result = replace(measure_dipole(atrial_signal(session), start_s, SEGMENT_S, portion(progress, 0.7, 1)), basis=basis)
+    atrial = kept.between_complexes(session, atrial_signal(session))
+    result = replace(measure_dipole(atrial, start_s, SEGMENT_S, portion(progress, 0.7, 1)), basis=basis)
     session.store_result(kept.DIPOLE, result)
     return result

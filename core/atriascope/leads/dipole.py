@@ -1,10 +1,11 @@
 """Where the atrial dipole points during fibrillation.
 
 The map is the kernel estimate that Ihara (2006) makes of one vector per person, here of every sample of the f-waves.
-A sample counts by its magnitude, since the direction of a short vector is mostly noise.
+A sample counts by its magnitude, since the direction of a short vector is mostly noise. The QRS is left out: what
+cancellation leaves of it is small beside the QRS, but would be the largest vector here.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +18,10 @@ from atriascope.recording.recording import Recording
 
 MOST_MINUTES = 20
 """A longer recording is sampled in this many minutes, spread evenly. They hold thousands of cycles."""
+QRS_MARGIN_S = 0.03
+"""The atrial signal's filters spread a QRS by about this much."""
+OUTLIER_MEDIANS = 4
+"""A vector this many times as long as its segment's median is an artefact, or what is left of an odd T wave."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,16 +70,31 @@ def sampled(start_s: Floats) -> Floats:
     return start_s[np.isin(start_s // 60, chosen)]
 
 
+def without_qrs(atrial: Recording, onsets_s: Floats, ends_s: Floats) -> Recording:
+    """The atrial signal with a gap at each of these complexes."""
+    firsts, lasts = (np.sort(s * atrial.fs) for s in (onsets_s - QRS_MARGIN_S, ends_s + QRS_MARGIN_S))
+
+    def source(start: int, stop: int) -> Floats:
+        samples = np.arange(start, stop)
+        inside = np.searchsorted(firsts, samples) > np.searchsorted(lasts, samples)
+        return np.where(inside, np.float32(np.nan), atrial.source(start, stop))
+
+    return replace(atrial, source=source)
+
+
 def f_wave_loop(atrial: Recording, start_s: float, length_s: float) -> Floats:
-    """X, Y and Z of a stretch of the atrial signal, at its own rate. Gaps are NaN."""
-    return atrial.read(round(start_s * atrial.fs), round((start_s + length_s) * atrial.fs), ORTHOGONAL_LEADS)
+    """X, Y and Z of a stretch of the atrial signal, at its own rate. Gaps and outliers are NaN."""
+    xyz = atrial.read(round(start_s * atrial.fs), round((start_s + length_s) * atrial.fs), ORTHOGONAL_LEADS)
+    magnitudes = np.linalg.norm(xyz, axis=0)
+    usual = np.nanmedian(magnitudes) if np.isfinite(magnitudes).any() else 0
+    return np.where(magnitudes <= OUTLIER_MEDIANS * usual, xyz.astype(float), np.nan)
 
 
 def measure_dipole(atrial: Recording, start_s: Floats, length_s: float, progress: Progress = silent) -> AtrialDipole:
     weights, moments, count = directions.binned(np.empty((3, 0))), np.zeros((3, 3)), 0
     for done, start in enumerate(start_s):
         progress(done / len(start_s), "Following the dipole")
-        xyz = f_wave_loop(atrial, start, length_s).astype(float)
+        xyz = f_wave_loop(atrial, start, length_s)
         xyz = xyz[:, np.isfinite(xyz).all(axis=0)]
         weights += directions.binned(xyz, np.linalg.norm(xyz, axis=0))
         moments, count = moments + xyz @ xyz.T, count + xyz.shape[1]

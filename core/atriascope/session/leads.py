@@ -12,7 +12,7 @@ from atriascope.fwaves.result import FWaves
 from atriascope.leads import pq_segment
 from atriascope.leads.catalogue import TRANSFORMS
 from atriascope.leads.comparison import PairedWave, VcgComparison
-from atriascope.leads.dipole import AtrialDipole, sampled
+from atriascope.leads.dipole import AtrialDipole, sampled, without_qrs
 from atriascope.leads.pq_baseline import corrected_average, electrode_potentials
 from atriascope.leads.pq_segment import PQSegment
 from atriascope.leads.settings import LeadSettings
@@ -21,6 +21,7 @@ from atriascope.pipeline.preparation import prepared
 from atriascope.pipeline.result import Analysis, PGroup
 from atriascope.progress import Progress, silent
 from atriascope.recording.names import ORTHOGONAL_LEADS, surface_leads
+from atriascope.recording.recording import Recording
 from atriascope.session import fwaves
 from atriascope.session.session import Session
 
@@ -31,6 +32,8 @@ _MOST_BEATS = 500
 """Of a larger group, the run of this many that is shortest in time is averaged, so that a day need not be read."""
 _NEIGHBOURS = np.arange(-2, 4)
 """The beats around one whose P onsets shape the spline under it."""
+_UNMARKED_QRS_MS = 80
+"""To either side of the R wave of a beat in no group. Such beats are often wide."""
 _PREMATURE = 0.8
 """A P wave after less than this share of the usual interval sits on the T wave, and is no point of the baseline."""
 
@@ -177,6 +180,14 @@ def dipole_segments_s(result: FWaves) -> Floats:
     """The accepted segments; or, where the measured lead has none, those in AF that a person has not ruled out."""
     chosen = result.accepted if result.accepted.any() else result.in_af & ~result.excluded & np.isfinite(result.sqi)
     return sampled(result.start_s[chosen])
+
+
+def between_complexes(session: Session, atrial: Recording) -> Recording:
+    """The session's atrial signal, as the dipole is followed in it."""
+    analysis, r_ms = session.analysis, session.analysis.beats.r_ms
+    onsets_ms = np.where(np.isfinite(analysis.qrs_onset_ms), analysis.qrs_onset_ms, r_ms - _UNMARKED_QRS_MS)
+    ends_ms = np.where(np.isfinite(analysis.qrs_end_ms), analysis.qrs_end_ms, r_ms + _UNMARKED_QRS_MS)
+    return without_qrs(atrial, onsets_ms / 1000, ends_ms / 1000)
 
 
 def dipole_basis(session: Session, result: FWaves) -> int:

@@ -1,7 +1,7 @@
 """Electrodes on a schematic torso, from the front and from the back."""
 
 from collections.abc import Sequence
-from math import cos, radians, sin
+from math import copysign, cos, radians, sin
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPaintEvent, QTransform
@@ -69,8 +69,12 @@ class MontageView(QWidget):
         # Rows of electrodes lie one space apart, so the upper row is named from above.
         reach = radius + 0.5 * painter.fontMetrics().height()
         above = electrode.level < 3.5
+        offset = QPointF(0, -reach if above else reach)
+        if abs(x) > 0.95 * _CHEST and not electrode.on_limb:
+            # On the flank they crowd together in this view, so the last is named further out.
+            offset += QPointF(copysign(1.5 * radius, -x if is_back else x), 0)
         painter.setPen(theme.colour("text"))
-        painter.drawText(QRectF(centre + QPointF(0, -reach if above else reach), QSize(1, 1)), _CENTRED, electrode.name)
+        painter.drawText(QRectF(centre + offset, QSize(1, 1)), _CENTRED, electrode.name)
 
 
 def _draw_body(painter: QPainter, place: QTransform, is_back: bool) -> None:

@@ -1,18 +1,23 @@
 """What the pages of the Leads workspace share."""
 
 from collections.abc import Callable, Mapping
+from math import isfinite
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from atriascope.errors import AtriascopeError
+from atriascope.export.leads import tables, write_tables
+from atriascope.export.tables import Table
+from atriascope.files import safe_name
 from atriascope.progress import Cancelled, Progress
 from atriascope.session.session import Session
 from atriascope_app.failures import explain
 from atriascope_app.widgets.actions import Shortcut
 from atriascope_app.widgets.parts import Empty
-from atriascope_app.workspaces.base import Job, Workspace
+from atriascope_app.widgets.table import Cell
+from atriascope_app.workspaces.base import Workspace
 
 
 class Page(QStackedWidget):
@@ -27,7 +32,6 @@ class Page(QStackedWidget):
         super().__init__()
         self.workspace, self.host = workspace, workspace.host
         self.empty = Empty()
-        self._job: Job | None = None
         self.addWidget(self.empty)
 
     @property
@@ -46,6 +50,9 @@ class Page(QStackedWidget):
 
     def reset(self) -> None:
         """Another session has opened."""
+
+    def step(self, direction: int) -> None:
+        """Move the page's time cursor, if it has one, by its smallest step."""
 
     def views(self) -> Mapping[str, QWidget]:
         return {}
@@ -75,15 +82,32 @@ class Page(QStackedWidget):
 
         return self.workspace.add_action(text, shortcut, tip, run, checked)
 
-    def measure(self, title: str, work: Callable[[Progress], object], cover: bool = True) -> None:
-        """Run work that stores its result in the session, and then redraw."""
-        if cover:
-            self.say("", f"{title}…")
-        self._job = self.host.run(title, work, lambda _: self.redraw(), self._failed)
+    def export(self, text: str, tip: str, name: str, sheets: Callable[[], dict[str, Table]]) -> QAction:
+        """An entry of the Export menu that writes tables."""
 
-    def stop(self) -> None:
-        if self._job is not None and self._job.running:
-            self._job.cancel()
+        def write() -> None:
+            if not (found := sheets()):
+                raise AtriascopeError(f"There is nothing to export yet. See the page {self.title}.")
+            prefix = f"{safe_name(self.session.recording.name)}_" if self.needs_session else ""
+            if path := self.host.ask_save_path(tip, f"{prefix}{name}.xlsx", "Excel (*.xlsx);;CSV (*.csv)"):
+                self.host.status(f"Wrote {', '.join(map(str, write_tables(found, path)))}")
+
+        return self.workspace.add_export(text, tip, write)
+
+    def session_tables(self, prefix: str) -> dict[str, Table]:
+        found = {} if self.host.session is None else tables(self.session)
+        return {name: table for name, table in found.items() if name.startswith(prefix)}
+
+    def measure(self, title: str, work: Callable[[Progress], object]) -> None:
+        """Run work that stores its result in the session, and then redraw."""
+        self.say("", f"{title}…")
+        self.host.run(title, work, lambda _: self.redraw(), self._failed)
 
     def _failed(self, error: Exception) -> None:
         self.say("It was stopped. Press F5 to start again." if isinstance(error, Cancelled) else explain(error))
+
+
+def fixed(value: float | None, decimals: int = 2) -> Cell:
+    """A table cell with so many decimals, so that a column lines up."""
+    known = value is not None and isfinite(value)
+    return Cell(f"{value:z.{decimals}f}".replace("-", "−"), value) if known else Cell("–", None)

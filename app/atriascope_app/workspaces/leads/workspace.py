@@ -6,10 +6,24 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from atriascope_app.workspaces.base import Host, Workspace
+from atriascope_app.workspaces.leads.comparison_page import ComparisonPage
 from atriascope_app.workspaces.leads.design.page import DesignPage
+from atriascope_app.workspaces.leads.dipole_page import DipolePage
+from atriascope_app.workspaces.leads.loops_page import LoopsPage
 from atriascope_app.workspaces.leads.page import Page
+from atriascope_app.workspaces.leads.pq_page import PQPage
+from atriascope_app.workspaces.leads.survey_page import SurveyPage
+from atriascope_app.workspaces.leads.transforms_page import TransformsPage
 
-PAGES: tuple[type[Page], ...] = (DesignPage,)
+PAGES: tuple[type[Page], ...] = (
+    LoopsPage,
+    TransformsPage,
+    ComparisonPage,
+    PQPage,
+    DipolePage,
+    SurveyPage,
+    DesignPage,
+)
 
 
 class LeadsWorkspace(Workspace):
@@ -27,6 +41,9 @@ class LeadsWorkspace(Workspace):
             self.add_separator()
         for number, page in enumerate(self.pages, 1):
             self.add_action(page.title, f"Alt+{number}", f"Go to {page.title}", page.wanted.emit)
+        self.add_separator()
+        self.add_action("Cursor back", "Left", "Move the time cursor on the loops", partial(self._step, -1))
+        self.add_action("Cursor forward", "Right", "Move the time cursor on the loops", partial(self._step, 1))
         self.add_action("Measure again", "F5", "Start what was stopped on this page", self.refresh)
         self.tabs.currentChanged.connect(lambda _: self.refresh())
         self.set_content(self.tabs)
@@ -40,8 +57,11 @@ class LeadsWorkspace(Workspace):
             page.reset()
 
     def refresh(self) -> None:
-        if self.pages:
-            self.page.redraw()
+        self.page.redraw()
 
     def views(self) -> Mapping[str, QWidget]:
-        return self.page.views() if self.pages and self.page.has_content else {}
+        return self.page.views() if self.page.has_content else {}
+
+    def _step(self, direction: int) -> None:
+        if self.page.has_content:
+            self.page.step(direction)
