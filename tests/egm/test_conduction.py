@@ -165,6 +165,15 @@ def test_the_map_shows_a_change_of_direction_across_minutes():
     assert [each.direction for each in (whole, early, late)] == [None, "from tip", "towards tip"]
 
 
+def test_a_short_loud_stretch_does_not_speak_for_the_segment():
+    def louder(uv):
+        uv[1:, 17_000:] *= 10
+
+    found = analysed(altered(catheter(20, (9,), turn_s=17, far_field_uv=0, noise_uv=3).recording, louder))
+    assert found.pairs.peak_ms == pytest.approx(-9, abs=0.5)
+    assert found.pairs.verdict == Verdict.CHANGING
+
+
 def test_paced_stretches_are_flagged_and_left_out():
     recording = catheter(15, DELAYS_MS, paced_s=[(4, 8.1)]).recording
     found = analysed(recording)

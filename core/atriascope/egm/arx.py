@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from atriascope.arrays import Bools, Floats
-from atriascope.egm.model import SHOWN_S, FrequencyResponse, Model, as_pairs, chosen_order, vaf_percent
+from atriascope.egm.model import FrequencyResponse, Model, as_pairs, chosen_order, shown, vaf_percent
 from atriascope.egm.settings import HIGHEST_ORDERS
 from atriascope.errors import AtriascopeError
 from atriascope.progress import Progress, silent
@@ -65,7 +65,7 @@ def arx(
     poles = np.roots(systems[order - 1]["a"])
     if (np.abs(poles) >= 1).any():
         warnings += ("The model is unstable. Choose another order.",)
-    shown = np.arange(test[0], min(test[0] + round(SHOWN_S * fs), test[-1] + 1))
+    times_s, measured_uv, predicted_uv = shown(output, predicted[order - 1], usable, test, fs)
     return Model(
         method="arx",
         order=order,
@@ -78,9 +78,9 @@ def arx(
         singular_values=np.empty(0),
         fitted_by_order=fitted,
         validated_by_order=validated,
-        times_s=start_s + shown / fs,
-        measured_uv=np.where(usable, output, np.nan)[None, shown],
-        predicted_uv=np.where(usable, predicted[order - 1], np.nan)[None, shown],
+        times_s=start_s + times_s,
+        measured_uv=measured_uv,
+        predicted_uv=predicted_uv,
         response=_response(systems[order - 1], inputs * usable, output * usable, fs),
         warnings=warnings,
     )

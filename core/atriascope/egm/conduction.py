@@ -10,7 +10,7 @@ from atriascope.arrays import Bools, Floats
 from atriascope.egm.artefacts import CAPTURE_MS
 from atriascope.egm.channels import positions_mm
 from atriascope.egm.choice import spelled
-from atriascope.egm.correlation import BROAD_MS, Peaks, Verdict, correlation, find_peaks
+from atriascope.egm.correlation import BROAD_MS, RIVAL_MS, Peaks, Verdict, correlation, find_peaks
 from atriascope.egm.cycle import autocorrelation, cycle_length_ms
 from atriascope.egm.electrograms import BLOCK_S, CYCLE_RATE_HZ, Electrograms, Stretch
 from atriascope.egm.result import Conduction, cumulative_ms
@@ -27,7 +27,7 @@ FAINT_SHARE = 0.03
 HIDDEN_SHARE = 0.15
 """Below this share, the atria may well be activated during the QRS."""
 CHANGING_SHARE = 0.2
-"""With this share of a pair's windows in each direction, the peak of the whole segment is a blend of the two."""
+"""With this share of a pair's windows going another way, one delay for the whole segment would mislead."""
 COARSE_HZ = 500.0
 _STEP = "Correlating"
 
@@ -69,9 +69,7 @@ def measure(
     of_pairs = np.maximum(remainder[:-1], remainder[1:])
     pair_rho, pairs = _judged(np.array(totals), fs, settings, settings.lag_ms, of_pairs)
     _, mapped = _judged(np.array(windows), fs, settings, settings.lag_ms, of_pairs[:, None])
-    each_way = [np.count_nonzero(sign * mapped.delay_ms > settings.simultaneous_ms, axis=1) for sign in (1, -1)]
-    measured = np.count_nonzero(mapped.verdict != Verdict.NO_SIGNAL, axis=1)
-    pairs.verdict[np.minimum(*each_way) >= np.maximum(CHANGING_SHARE * measured, hops)] = Verdict.CHANGING
+    pairs.verdict[_changing(pairs, mapped, hops, settings.simultaneous_ms)] = Verdict.CHANGING
 
     reference = _reference(signals, settings, pairs)
     totals = []
@@ -139,6 +137,16 @@ def _judged(sums: Floats, fs: float, settings: EgmSettings, lag_ms: float, remai
     t_wave = (delay_ms < BROAD_MS) & broad & (remainder < np.where(slow, HIDDEN_SHARE, FAINT_SHARE))
     peaks.verdict[at_once | t_wave] = Verdict.FAR_FIELD
     return rho, peaks
+
+
+def _changing(pairs: Peaks, mapped: Peaks, least_windows: int, simultaneous_ms: float) -> Bools:
+    """Where the windows go both ways, or another way than the whole, which a few large deflections can decide."""
+    whole_ms, each_ms = pairs.delay_ms[:, None], mapped.delay_ms
+    whole, each = (np.sign(ms) * (np.abs(ms) > simultaneous_ms) for ms in (whole_ms, each_ms))
+    against = (each != whole) & (np.abs(each) == 1) & (np.abs(each_ms - whole_ms) > RIVAL_MS)
+    both_ways = np.minimum((each == 1).sum(axis=1), (each == -1).sum(axis=1))
+    measured = (mapped.verdict != Verdict.NO_SIGNAL).sum(axis=1)
+    return np.maximum(both_ways, against.sum(axis=1)) >= np.maximum(CHANGING_SHARE * measured, least_windows)
 
 
 def _reference(signals: Electrograms, settings: EgmSettings, pairs: Peaks) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from atriascope.arrays import Floats
+from atriascope.arrays import Bools, Floats, Ints
 from atriascope.egm.settings import Method
 
 SHOWN_S = 4.0
@@ -73,6 +73,12 @@ def chosen_order(fitted_percent: Floats, asked: int | None) -> tuple[int, tuple[
     if asked <= len(fitted_percent):
         return asked, ()
     return len(fitted_percent), (f"These data allow order {len(fitted_percent)} at most, not {asked}.",)
+
+
+def shown(measured: Floats, predicted: Floats, usable: Bools, unseen: Ints, fs: float) -> tuple[Floats, Floats, Floats]:
+    """The times and the two curves of the start of the validation, each curve as one row."""
+    at = np.arange(unseen[0], min(unseen[0] + round(SHOWN_S * fs), unseen[-1] + 1))
+    return at / fs, np.where(usable, measured, np.nan)[None, at], np.where(usable, predicted, np.nan)[None, at]
 
 
 def as_pairs(poles: np.ndarray) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from atriascope.arrays import Bools, Floats
-from atriascope.egm.model import SHOWN_S, Model, as_pairs, chosen_order, vaf_percent
+from atriascope.egm.model import Model, as_pairs, chosen_order, shown, vaf_percent
 from atriascope.egm.settings import HIGHEST_ORDERS
 from atriascope.egm.signals import fast_size
 from atriascope.errors import AtriascopeError
@@ -50,7 +50,7 @@ def moesp(
     order, warnings = chosen_order(fitted, order)
     if mirrored[order - 1]:
         warnings += ("An unstable pole was mirrored into the unit circle.",)
-    shown = np.arange(test[0], min(test[0] + round(SHOWN_S * fs), test[-1] + 1))
+    times_s, measured_uv, predicted_uv = shown(output, predicted[order - 1], usable, test, fs)
     return Model(
         method="moesp",
         order=order,
@@ -63,9 +63,9 @@ def moesp(
         singular_values=singular_values,
         fitted_by_order=fitted,
         validated_by_order=validated,
-        times_s=start_s + shown / fs,
-        measured_uv=np.where(usable, output, np.nan)[None, shown],
-        predicted_uv=np.where(usable, predicted[order - 1], np.nan)[None, shown],
+        times_s=start_s + times_s,
+        measured_uv=measured_uv,
+        predicted_uv=predicted_uv,
         warnings=warnings,
     )
 
