@@ -169,7 +169,8 @@ def test_a_short_loud_stretch_does_not_speak_for_the_segment():
     def louder(uv):
         uv[1:, 17_000:] *= 10
 
-    found = analysed(altered(catheter(20, (9,), turn_s=17, far_field_uv=0, noise_uv=3).recording, louder))
+    found = analysed(altered(catheter(20, (9,), turn_s=17, far_field_uv=0).recording, louder))
+    assert not len(found.paced_s)
     assert found.pairs.peak_ms == pytest.approx(-9, abs=0.5)
     assert found.pairs.verdict == Verdict.CHANGING
 

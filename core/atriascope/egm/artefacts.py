@@ -30,6 +30,8 @@ STIMULUS_RATE_HZ = 500.0
 """At lower rates a local deflection is as sharp as a stimulus."""
 STIMULUS_UV, STIMULUS_RATIO = 150.0, 15.0
 """The least second difference of a stimulus, also as a multiple of the channel's median."""
+QUIET_RATIO, QUIET_MS = 10.0, 40.0
+"""It is also this many times the median of the time just before it, which a burst of noise is not."""
 STIMULUS_SHARPNESS, STIMULUS_SPAN_MS = 0.7, 8.0
 """It bends by this share of the whole deflection around it. A step gives 1, and tissue less than a half."""
 STIMULUS_SPREAD_MS, STIMULUS_SHARE = 2.0, 0.6
@@ -112,8 +114,12 @@ def stimuli(uv: Floats, fs: float, channels: int) -> Ints:
     span = round(STIMULUS_SPAN_MS * per_ms)
     around = uv[row[:, None], (at[:, None] + lag + np.arange(-span, span + 1)).clip(0, uv.shape[1] - 1)]
     sharp = bend[row, at] >= STIMULUS_SHARPNESS * np.ptp(around, axis=1)
+    row, at = row[sharp], at[sharp]
+    earlier = bend[
+        row[:, None], np.abs(at[:, None] - np.arange(1, round(QUIET_MS * per_ms))).clip(0, bend.shape[1] - 1)
+    ]
     seen = np.zeros(uv.shape, np.float32)
-    seen[row[sharp], at[sharp] + lag] = bend[row[sharp], at[sharp]]
+    seen[row, at + lag] = bend[row, at] * (bend[row, at] > QUIET_RATIO * np.median(earlier, axis=1))
     seen = running_extreme(seen, max(round(STIMULUS_SPREAD_MS * per_ms / 2), 1), np.maximum)
     widespread = np.count_nonzero(seen, axis=0) >= max(2, STIMULUS_SHARE * channels)
     found = runs(widespread | (np.count_nonzero(seen > PACING_SITE_UV, axis=0) >= 2))[:, 0]
