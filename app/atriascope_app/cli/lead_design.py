@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from atriascope.errors import AtriascopeError
 from atriascope.files import safe_name
-from atriascope.leads.design.settings import CRITERIA, METHODS, PARTS, SIZE_LIMITS, WAVES, DesignSettings
+from atriascope.leads.design.settings import CRITERIA, METHODS, PARTS, SIZE_LIMITS, WAVES, DesignSettings, Part
 from atriascope.progress import Progress, portion
 from atriascope_app.cli import common
 from atriascope_app.cli.progress import progress_bar
@@ -112,7 +112,7 @@ def _maps(path: Path, options: argparse.Namespace, progress: Progress) -> "tuple
 
     if options.simulate:
         return model_maps(options.simulate, progress=progress), None
-    part = options.part or "signal"
+    part: Part = options.part or "signal"
     # Maps of the atria alone have no beats to find, so they are analysed only where a session is called for.
     analysed = is_session(path) or (options.positions and (options.save or part != "signal"))
     try:

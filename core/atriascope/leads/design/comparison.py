@@ -58,6 +58,11 @@ def compare_montages(
         else:
             warnings.append(f"{LABELS[name]} is left out: two of its sites fall on one electrode.")
     whole = _spectrum(maps.design, np.arange(len(maps.electrodes)))
+    if settings.criterion == "alpha" and whole.signals < min(settings.size, len(whole.mdl)) - 1:
+        warnings.append(
+            f"The maps hold {whole.signals} independent signals, so α of {settings.size} electrodes measures noise. "
+            "Search for fewer electrodes, or for the least dipole error."
+        )
     return LeadDesign(settings, tuple(montages), whole, scale, maps.checksum, tuple(warnings))
 
 

@@ -25,6 +25,7 @@ _WORDS = {"left": "L", "right": "R", "feet": "I", "inferior": "I", "head": "S", 
 _WORDS |= {"back": "P", "posterior": "P", "front": "A", "anterior": "A"}
 _AXIS = re.compile(rf"(?:pos(?:ition)?[\W_]*)?([xyz]|{'|'.join(_WORDS)})(?:[\W_]+(?:in )?(mm|cm|m|in|inch|inches))?\W*")
 _NAME = re.compile(r"(?:electrode|channel|lead)s?(?:[\W_]*(?:name|label))?|names?|labels?")
+_REMARK = re.compile(r"[#%](?!\d)|(?:total|sum|mean|average):?$", re.IGNORECASE)
 _MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
 _SPAN_MM = (100.0, 1000.0)
 """The longest side of any array on a torso. It is one decade wide, so the size tells mm, cm and m apart."""
@@ -151,8 +152,8 @@ def _numbers_in(row: Sequence[str]) -> int:
 
 
 def _is_remark(row: Sequence[str]) -> bool:
-    """A comment, or a line of prose above or below the table."""
-    return re.match(r"[#%](?!\d)", row[0] if row else "") is not None or sum(map(bool, row)) < 2 or not _numbers_in(row)
+    """A comment, a spreadsheet's total, or a line of prose above or below the table."""
+    return sum(map(bool, row)) < 2 or not _numbers_in(row) or _REMARK.match(row[0]) is not None
 
 
 def _cell(row: _Row, column: int) -> str:
@@ -183,8 +184,8 @@ def _check_places(given: Floats, lines: Sequence[int], path: Path) -> None:
     distances = np.linalg.norm(given - np.median(given, axis=0), axis=1)
     if distances.max() > 5 * np.median(distances):
         raise AtriascopeError(
-            f"{path.name}, line {lines[np.argmax(distances)]}: this position lies far from the others. Correct it; "
-            "an electrode on a limb takes the position of its shoulder or hip."
+            f"{path.name}, line {lines[int(np.argmax(distances))]}: this position lies far from the others. "
+            "Correct it; an electrode on a limb takes the position of its shoulder or hip."
         )
 
 

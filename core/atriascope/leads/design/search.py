@@ -22,7 +22,7 @@ Score = Callable[[Ints], Floats]
 
 MOST_COMBINATIONS = 5_000_000
 """About a minute of work, and ten times the published exhaustive search."""
-_STARTS = 12
+_STARTS = 32
 _BATCH = 4000
 _LEAST_GAIN = 1e-9
 """A swap must gain more than rounding can, or two equal montages could replace each other for ever."""

@@ -8,7 +8,7 @@ from importlib import import_module
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from atriascope.api.lead_design import design_leads, model_maps, read_maps
+from atriascope.api.lead_design import model_maps, read_maps
 from atriascope.errors import AtriascopeError
 from atriascope.export.lead_design import design_tables
 from atriascope.export.leads import write_matrix
@@ -16,7 +16,7 @@ from atriascope.export.tables import write_csv, write_xlsx
 from atriascope.files import safe_name
 from atriascope.leads.design.comparison import compare_montages, suited
 from atriascope.leads.design.maps import Maps
-from atriascope.leads.design.result import LeadDesign, Montage
+from atriascope.leads.design.result import LABELS, LeadDesign, Montage
 from atriascope.leads.design.settings import DesignSettings, Wave
 from atriascope.progress import Cancelled, Progress, portion
 from atriascope.session import lead_design as kept
@@ -81,16 +81,19 @@ class DesignPage(Page):
         layout = QVBoxLayout(side)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(GAP)
-        layout.addWidget(Card(self.origin, self.warnings, sources, title="Maps"))
+        self._maps_card = Card(self.origin, self.warnings, sources)
+        layout.addWidget(self._maps_card)
         layout.addWidget(Card(self.form, button(self._offer, True), title="Search"), 1)
         panel = scrolling(side)
         panel.setMinimumWidth(side.minimumSizeHint().width() + 2 * GAP)
         self._matrix_card = Card(self.matrix)
-        self.matrix.setFixedHeight(5 * self.matrix.verticalHeader().defaultSectionSize() - 4)
+        # Room for all rows, the header and a scroll bar.
+        for table, lines in ((self.montages, len(LABELS)), (self.matrix, 3)):
+            table.setFixedHeight((lines + 2) * table.verticalHeader().defaultSectionSize() - 4)
         left = rows(Card(self.map), Card(self.dipole), stretch=(5, 3))
         spectra = columns(Card(self.spectrum), Card(self.lengths), stretch=(6, 5))
-        right = rows(Card(self.montages), spectra, self._matrix_card, stretch=(1, 1, 0))
-        self.set_content(columns(left, right, panel, stretch=(1, 1, 0)))
+        right = rows(Card(self.montages), spectra, self._matrix_card, stretch=(0, 1, 0))
+        self.set_content(columns(left, right, panel, stretch=(14, 15, 0)))
 
     @property
     def montage(self) -> Montage:
@@ -111,7 +114,10 @@ class DesignPage(Page):
             self._set_shown(None if maps is None or design is None else (maps, design))
             if maps is not None and design is None:
                 # Undo and redo bring back maps and settings; the result follows from them.
-                self.measure(_JOB, lambda progress: design_leads(session=session, progress=progress))
+                settings, self._asked = kept.settings_of(session), None
+                self.measure(
+                    _JOB, lambda step: session.store_result(kept.RESULT, compare_montages(maps, settings, step))
+                )
                 return
         if self.shown is None:
             self.say(_INVITATION, self.title)
@@ -159,14 +165,15 @@ class DesignPage(Page):
 
     def _draw(self, maps: Maps, design: LeadDesign) -> None:
         montage = self.montage
-        self.origin.setText(f"{maps.origin} {len(maps.electrodes)} electrodes.")
+        self.origin.setText(maps.origin)
+        self._maps_card.set_title(f"Maps on {len(maps.electrodes)} electrodes")
         self.warnings.setText("\n".join((*maps.warnings, *design.warnings)))
         self.warnings.setVisible(bool(self.warnings.text()))
         self.form.show_settings(self._asked or design.settings)
         self.montages.set_rows([_row(one) for one in design.montages], [colour_of(one) for one in design.montages])
         self.montages.select_row(design.montages.index(montage))
         weights = () if montage.matrix is None else zip("XYZ", montage.matrix, strict=True)
-        cells = [[axis, *(Cell(f"{weight:.2f}", weight) for weight in row)] for axis, row in weights]
+        cells = [[axis, *(Cell(f"{weight:z.2f}", weight) for weight in row)] for axis, row in weights]
         self.matrix.set_rows(cells, header=["", *montage.sites])
         self._matrix_card.set_title(f"Transfer matrix: {montage.label}")
         self._matrix_card.setVisible(maps.has_dipole)

@@ -37,7 +37,13 @@ class SearchForm(Form):
             "Sequential adds the best electrode, one at a time. Exchange then tries swaps. Exhaustive tries every set.",
         )
         self.noise = self.number(
-            "Noise", 0, MAX_NOISE_UV, "µV", 1, 1, "The noise per electrode that matrices allow for"
+            "Noise",
+            0,
+            MAX_NOISE_UV,
+            "µV",
+            1,
+            1,
+            "The noise per electrode that matrices allow for. Set about 2 µV for use on other recordings.",
         )
         self.montage = self.text("Your own", "A montage to judge beside the others. Clicks on the map change it too.")
 

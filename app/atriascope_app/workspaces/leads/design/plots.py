@@ -40,8 +40,8 @@ class DipolePlot(Plot):
         self.reference.setData(*one_path(times_ms, excerpt.dipole_uam + zeros))
         self.estimate.setData(*one_path(times_ms, estimate + zeros))
         self.estimate.set_colour(colour_of(montage))
-        self.set_ticks("left", list(zip(zeros[:, 0], "XYZ", strict=True)))
-        self.set_labels(y=f"Lanes of ±{1.15 * peak:.2g} µA·m")
+        self.set_ticks("left", [(zero, f"  {axis}") for zero, axis in zip(zeros[:, 0], "XYZ", strict=True)])
+        self.set_labels(y=f"±{1.15 * peak:.2g} µA·m each")
         self.cursor_line.setBounds((0, times_ms[-1]))
         self.view.setRange(xRange=(0, times_ms[-1]), yRange=(-3.45 * peak, 3.45 * peak), padding=0)
 

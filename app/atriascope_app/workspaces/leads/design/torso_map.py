@@ -1,8 +1,6 @@
 """The torso, cut open along the spine and laid flat, with its potentials and its electrodes."""
 
 from collections.abc import Mapping
-from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -16,8 +14,11 @@ from atriascope_app.plots.overlay import Overlay
 from atriascope_app.widgets import theme
 from atriascope_app.widgets.parts import tooltip
 
-_COLUMNS, _ROWS = 240, 140
-_SIDES = ((-180, "±180 spine"), (-90, "−90 right"), (0, "0 sternum"), (90, "90 left"), (180, "±180 spine"))
+_COLUMNS, _ROWS = 120, 70
+_RADIUS_MM = 140.0
+_SEEN_MM = 90.0
+"""Further than this from any electrode, the map is left blank."""
+_SIDES = ((-180, "Spine"), (-90, "Right"), (0, "Sternum"), (90, "Left"), (180, "Spine"))
 _REACH_PIXELS = 12
 _MARK_PIXELS = 4.5
 
@@ -65,43 +66,34 @@ class TorsoMap(HeatMap):
     """The row of the electrode that was clicked."""
 
     def __init__(self) -> None:
-        super().__init__(x="Round the torso (°)", y="Height (mm)", z="Potential (µV)", diverging=True)
+        super().__init__(x="Round the torso (steps of 90°)", y="Height (mm)", z="Potential (µV)", diverging=True)
         self.electrodes = _Electrodes(self)
         self._maps: Maps | None = None
+        self._half_mm = 0.0
         self._checksum: int | None = None
-        self._mesh: Any = None
+        self._spread: Floats = np.empty((0, 0, 0))
         self.set_ticks("bottom", _SIDES)
         self.clicked.connect(self._pick)
         self.hovered.connect(self._name)
 
     def show_maps(self, maps: Maps, chosen: Mapping[int, str]) -> None:
         """`chosen` labels the electrodes of a montage, by their rows."""
-        from scipy.spatial import Delaunay, QhullError
-
         self._maps, self.electrodes.chosen = maps, chosen
         if maps.checksum != self._checksum:
-            self._checksum, self._mesh, down_mm = maps.checksum, None, maps.positions_mm[:, 1]
+            self._checksum, down_mm = maps.checksum, maps.positions_mm[:, 1]
             places = np.column_stack([around_deg(maps.positions_mm), (down_mm.min() + down_mm.max()) / 2 - down_mm])
-            self.electrodes.places = places
-            # A copy on either side closes the seam at the spine. A single belt has no area to colour.
-            with suppress(QhullError):
-                self._mesh = Delaunay(np.vstack([np.add(places, (turn, 0)) for turn in (-360, 0, 360)]) * (2.5, 1))
+            self.electrodes.places, self._half_mm = places, max(float(places[:, 1].max()), 20.0)
+            self._spread = _spreading(places, self._half_mm)
         self.electrodes.update()
 
     def show_sample(self, sample: int) -> None:
-        from scipy.interpolate import CloughTocher2DInterpolator
+        from scipy.ndimage import zoom
 
         assert self._maps is not None
-        excerpt, half_mm = self._maps.excerpt, max(self.electrodes.places[:, 1].max(), 10.0)
-        values = np.full((_ROWS, _COLUMNS), np.nan)
-        if self._mesh is not None:
-            # The top and bottom rows of a scattered array leave thin triangles, which would streak.
-            degrees, heights = np.linspace(-180, 180, _COLUMNS), np.linspace(-half_mm, half_mm, _ROWS) * 0.999
-            potential = CloughTocher2DInterpolator(self._mesh, np.tile(excerpt.uv[:, sample], 3))
-            values = potential(*np.meshgrid(2.5 * degrees, heights))
-        top = float(np.percentile(np.abs(excerpt.uv), 99.8))
-        self.set_image(values, (-180, 180), (-half_mm, half_mm), (-top, top))
-        self.view.setRange(xRange=(-215, 215), yRange=(-1.08 * half_mm, 1.08 * half_mm), padding=0)
+        uv, half_mm = self._maps.excerpt.uv, self._half_mm
+        top = float(np.abs(uv).max())
+        self.set_image(zoom(self._spread @ uv[:, sample], 3, order=1), (-180, 180), (-half_mm, half_mm), (-top, top))
+        self.view.setRange(xRange=(-200, 200), yRange=(-1.1 * half_mm, 1.1 * half_mm), padding=0)
 
     def _near(self, x: float, y: float) -> int | None:
         layer = self.electrodes
@@ -119,6 +111,22 @@ class TorsoMap(HeatMap):
         else:
             verb = "take it out" if row in self.electrodes.chosen else "add it"
             self.setToolTip(tooltip(f"{self._maps.electrodes[row]}: click to {verb}"))
+
+
+def _spreading(places: Floats, half_mm: float) -> Floats:
+    """(rows, columns, electrodes): the share of each electrode in each pixel, by a spline on a cylinder."""
+    from scipy.interpolate import RBFInterpolator
+    from scipy.spatial import KDTree
+
+    def on_cylinder(degrees: Floats, heights_mm: Floats) -> Floats:
+        angles = np.radians(degrees.ravel())
+        return np.column_stack([_RADIUS_MM * np.cos(angles), _RADIUS_MM * np.sin(angles), heights_mm.ravel()])
+
+    electrodes = on_cylinder(*places.T)
+    pixels = on_cylinder(*np.meshgrid(np.linspace(-180, 180, _COLUMNS), np.linspace(-half_mm, half_mm, _ROWS)))
+    shares = RBFInterpolator(electrodes, np.eye(len(places)), kernel="linear", smoothing=0.1)(pixels)
+    shares[KDTree(electrodes).query(pixels)[0] > _SEEN_MM] = np.nan
+    return shares.reshape(_ROWS, _COLUMNS, -1).astype(np.float32)
 
 
 def _overlap(first: QRectF, second: QRectF) -> float:
