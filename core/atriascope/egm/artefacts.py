@@ -115,9 +115,8 @@ def stimuli(uv: Floats, fs: float, channels: int) -> Ints:
     around = uv[row[:, None], (at[:, None] + lag + np.arange(-span, span + 1)).clip(0, uv.shape[1] - 1)]
     sharp = bend[row, at] >= STIMULUS_SHARPNESS * np.ptp(around, axis=1)
     row, at = row[sharp], at[sharp]
-    earlier = bend[
-        row[:, None], np.abs(at[:, None] - np.arange(1, round(QUIET_MS * per_ms))).clip(0, bend.shape[1] - 1)
-    ]
+    before = at[:, None] - np.arange(1, round(QUIET_MS * per_ms))
+    earlier = bend[row[:, None], before.clip(0)] * (before >= 0)
     seen = np.zeros(uv.shape, np.float32)
     seen[row, at + lag] = bend[row, at] * (bend[row, at] > QUIET_RATIO * np.median(earlier, axis=1))
     seen = running_extreme(seen, max(round(STIMULUS_SPREAD_MS * per_ms / 2), 1), np.maximum)
