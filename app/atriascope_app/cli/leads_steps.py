@@ -222,12 +222,12 @@ def _once(options: Options, name: str, report: Callable[[], Report], describe: D
 
 def _over_many(options: Options, report: Callable[[api.Survey], Report], describe: Describe, pq: bool = False) -> int:
     """One report on all the sources. A file that cannot be opened is left out of it, and fails the run."""
-    unopened = []
+    unopened: list[str] = []
 
     def surveyed() -> Report:
         with progress_bar(options.step) as progress:
             survey = api.survey(options.sources, progress, pq=pq)
-        unopened.extend(entry for entry in survey.entries if not entry.opened)
+        unopened.extend(entry.name for entry in survey.entries if not entry.opened)
         return report(survey)
 
     name = Path(os.path.realpath(options.sources[0])).stem if len(options.sources) == 1 else "recordings"

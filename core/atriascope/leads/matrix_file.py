@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +13,21 @@ from atriascope.formats import cells
 from atriascope.formats.decoding import decode
 from atriascope.leads.catalogue import TRANSFORMS
 from atriascope.leads.transform import LIMB_ELECTRODES, Transform
-from atriascope.recording.names import ORTHOGONAL_LEADS, standard_name
+from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS, standard_name
 
-_MOST_BYTES = 1_000_000
+_MOST_BYTES = 100_000
 _LARGEST_WEIGHT = 1000
 """Published weights are below 2. One this large has lost its decimal mark."""
 _LIMB_NAMES = {"RA": "VR", "LA": "VL", "LL": "VF"} | {name: name for name in LIMB_ELECTRODES}
 _LAYOUT = "Put the names of the leads in one row, and under it three rows that begin with X, Y and Z."
-_Row = tuple[int, list[str]]
+_CORNERS = ("lead", "leads", "axis", "name", "row")
+_SUMS = ("sum", "total")
+_ROW_NUMBERS = ({"0", "1", "2"}, {"1", "2", "3"})
+
+
+class _Cell(NamedTuple):
+    text: str
+    line: int
 
 
 def named_transform(name: str) -> Transform:
@@ -43,12 +52,8 @@ def read_matrix(path: Path) -> Transform:
         raise AtriascopeError(f"{path.name} is not a small text file. Save the matrix as CSV.")
     lines = re.split(r"\r*\n|\r", cells.tidy(decode(raw)))
     for delimiter in ("\t", ";", "|", ",", cells.WHITESPACE):
-        rows = [
-            (number, found)
-            for number, line in enumerate(lines, 1)
-            if not line.lstrip().startswith(("#", "%")) and any(found := cells.split(line, delimiter))
-        ]
-        if weights := _along_rows(rows, path) or _along_columns(rows, path):
+        grid = _grid(lines, delimiter)
+        if weights := _weights(grid, path, turned=False) or _weights(list(zip(*grid, strict=True)), path, turned=True):
             leads = [_LIMB_NAMES.get(lead.upper()) or standard_name(lead) for lead, _ in weights]
             matrix = np.transpose([xyz for _, xyz in weights])
             if flat := [axis for axis, row in zip(ORTHOGONAL_LEADS, matrix, strict=True) if not row.any()]:
@@ -57,73 +62,72 @@ def read_matrix(path: Path) -> Transform:
     raise AtriascopeError(f"{path.name} holds no matrix for X, Y and Z. {_LAYOUT}")
 
 
-def _along_rows(rows: Sequence[_Row], path: Path) -> list[tuple[str, list[float]]]:
-    """Rows that begin with X, Y and Z in any order, under the names of the leads."""
-    found = [
-        (place, column, axis)
-        for place, (_, row) in enumerate(rows)
-        for column, cell in enumerate(row)
-        if (axis := standard_name(cell)) in ORTHOGONAL_LEADS and any(map(_is_number, row[column + 1 :]))
+def _grid(lines: Sequence[str], delimiter: str) -> list[Sequence[_Cell]]:
+    """Rows of equal length, without remarks, empty rows and sums."""
+    rows = [
+        (number, row[: max(place for place, text in enumerate(row) if text) + 1])
+        for number, line in enumerate(lines, 1)
+        if not line.lstrip().startswith(("#", "%"))
+        and any(row := cells.split(line, delimiter))
+        and row[0].lower() not in _SUMS
     ]
-    if {axis for _, _, axis in found} != set(ORTHOGONAL_LEADS):
+    for (_, row), (_, following) in pairwise(rows):
+        # R writes no cell above the names of the rows, and nor does a table that is laid out with blanks.
+        is_short = len(row) == len(following) - 1 and row[0] and row[0].lower() not in _CORNERS
+        if is_short and not any(map(_is_number, row)) and all(map(_is_number, following[1:])):
+            row.insert(0, "")
+    width = max((len(row) for _, row in rows), default=0)
+    if width * len(rows) > _MOST_BYTES:
+        return []
+    return [[_Cell(text, number) for text in (*row, *[""] * (width - len(row)))] for number, row in rows]
+
+
+def _weights(grid: Sequence[Sequence[_Cell]], path: Path, turned: bool) -> list[tuple[str, list[float]]]:
+    """Each lead with its three weights, from the rows that one column calls X, Y and Z. Empty if none does."""
+    numeric = [place for place, row in enumerate(grid) if any(_is_number(cell.text) for cell in row)]
+    for labels in range(len(grid[0]) if grid else 0):
+        found = sorted(
+            (axis, at) for at in numeric if (axis := standard_name(grid[at][labels].text)) in ORTHOGONAL_LEADS
+        )
+        if {axis for axis, _ in found} == set(ORTHOGONAL_LEADS):
+            break
+    else:
         return []
     if len(found) > 3:
-        raise AtriascopeError(f"{path.name} has more than one row for X, Y or Z. Keep one matrix in each file.")
-    first, column, _ = found[0]
-    body = [rows[place] for place, _, _ in sorted(found, key=lambda one: one[2])]
-    values = [(number, _trimmed(row[column + 1 :])) for number, row in body]
-    width = max(len(row) for _, row in values)
-    header = _trimmed(rows[first - 1][1]) if first else []
-    # R and MATLAB write no cell above the row names.
-    leads = header if len(header) == width and all(header) and not _is_corner(header[0]) else header[column + 1 :]
-    if len(leads) < width or any(map(_is_number, leads)):
-        raise AtriascopeError(f"{path.name} has {width} weights in a row, but not as many lead names. {_LAYOUT}")
-    used = [place for place, lead in enumerate(leads) if lead or any(any(row[place : place + 1]) for _, row in values)]
-    return [(_named(leads[at], path), [_weight(row, at, number, path) for number, row in values]) for at in used]
-
-
-def _along_columns(rows: Sequence[_Row], path: Path) -> list[tuple[str, list[float]]]:
-    """A header with X, Y and Z, over a row for each lead."""
-    for place, (_, row) in enumerate(rows):
-        header = [standard_name(cell) for cell in row]
-        if all(header.count(axis) == 1 for axis in ORTHOGONAL_LEADS):
-            columns = [header.index(axis) for axis in ORTHOGONAL_LEADS]
-            if min(columns) == 0:
-                columns = [column + 1 for column in columns]
-            body = [(number, row) for number, row in rows[place + 1 :] if any(map(_is_number, row))]
+        raise AtriascopeError(f"{path.name} names X, Y or Z more than once. Keep one matrix in each file.")
+    places = [at for _, at in found]
+    columns = {
+        column: three
+        for column, three in enumerate(zip(*(grid[at] for at in places), strict=True))
+        # Other columns are remarks, but one that is named after a lead has lost its numbers.
+        if (any(_is_number(cell.text) for cell in three) or any(row[column].text in STANDARD_LEADS for row in grid))
+        and not (column < labels and (turned or {cell.text for cell in three} in _ROW_NUMBERS))
+        and not any(row[column].text.lower() in _SUMS for row in grid)
+    }
+    # The names stand before the weights, though a row of units may come between; else after them.
+    for at in (*range(min(places) - 1, -1, -1), *(range(min(places), len(grid)) if turned else ())):
+        names = [grid[at][column].text for column in columns]
+        if all(cells.kind_of(name) == "text" for name in names) and len(set(names)) >= min(len(names), 2):
             return [
-                (_named(row[min(min(columns), len(row)) - 1], path), [_weight(row, at, number, path) for at in columns])
-                for number, row in body
+                (name, [_weight(cell, path) for cell in three])
+                for name, three in zip(names, columns.values(), strict=True)
             ]
-    return []
+    raise AtriascopeError(f"{path.name} has weights without the name of a lead. {_LAYOUT}")
 
 
-def _is_corner(cell: str) -> bool:
-    return cell.lower() in ("lead", "leads", "axis", "name", "row")
+def _is_number(text: str) -> bool:
+    return cells.kind_of(text) == "number"
 
 
-def _is_number(cell: str) -> bool:
-    return cells.kind_of(cell) == "number"
-
-
-def _trimmed(row: list[str]) -> list[str]:
-    return row[: max((place + 1 for place, cell in enumerate(row) if cell), default=0)]
-
-
-def _named(cell: str, path: Path) -> str:
-    if not cell or _is_number(cell):
-        raise AtriascopeError(f"{path.name} has weights without the name of a lead. {_LAYOUT}")
-    return cell
-
-
-def _weight(row: Sequence[str], column: int, line: int, path: Path) -> float:
-    cell = row[column] if column < len(row) else ""
+def _weight(cell: _Cell, path: Path) -> float:
     try:
         # No weight has thousands, so a point and a comma both mark decimals.
-        value = cells.Numbers("").value(cell) if _is_number(cell) else np.nan
+        value = cells.Numbers("").value(cell.text) if _is_number(cell.text) else np.nan
     except ValueError:
         value = np.nan
     if not abs(value) < _LARGEST_WEIGHT:
-        found = f"'{cell[:30]}'" if cell else "an empty cell"
-        raise AtriascopeError(f"{path.name}, line {line}: {found} is not a weight. Write a number such as -0.13, or 0.")
+        found = f"'{cell.text[:30]}'" if cell.text else "an empty cell"
+        raise AtriascopeError(
+            f"{path.name}, line {cell.line}: {found} is not a weight. Write a number such as -0.13, or 0."
+        )
     return value

@@ -43,7 +43,9 @@ class VcgAgreement:
 
     def spread(self, figure: str) -> Floats:
         """The median, the least and the greatest of `values`, along the first axis."""
-        return np.ma.filled(_median_and_range(np.ma.masked_invalid(self.values(figure))), np.nan)
+        values = self.values(figure)
+        known = np.isfinite(values).any(axis=0)
+        return np.where(known, np.nanpercentile(np.where(known, values, 0), (50, 0, 100), axis=0), np.nan)
 
     def scale_p(self) -> list[float | None]:
         """For X, Y and Z: Wilcoxon's test of whether the scale is 1."""
@@ -112,7 +114,3 @@ def rank(waves: Sequence[PairedWave], own: Iterable[Transform] = (), progress: P
         comparisons = tuple(map(compare, standard, fits_without_each(standard)))
         ranked.append(Ranked(FITTED, VcgAgreement(tuple(wave.record for wave in standard), comparisons)))
     return sorted(ranked, key=lambda one: np.inf if one.agreement is None else -one.r)
-
-
-def _median_and_range(values: np.ma.MaskedArray) -> np.ma.MaskedArray:
-    return np.ma.stack([np.ma.median(values, axis=0), values.min(axis=0), values.max(axis=0)])

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from atriascope.arrays import Floats
 from atriascope.leads.directions import angles_deg
 from atriascope.leads.loops import PLANES, p_loop, require_orthogonal, rotation
 from atriascope.pipeline.result import PGroup
@@ -36,7 +37,7 @@ class LoopsPage(Page):
         self._cursor_ms: float | None = None
         self._groups: list[PGroup] = []
         self._others: list[Loop] = []
-        self.loop = np.zeros((3, 1))
+        self.loop: Floats = np.zeros((3, 1))
 
         self.loops, self.curves = LoopViews(), Components("", "Time from the QRS onset (ms)")
         self.marks = MarkPair(self.curves, ("Onset", "End"), least=_SHORTEST_MS)

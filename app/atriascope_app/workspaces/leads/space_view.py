@@ -46,7 +46,8 @@ class SpaceView(QWidget):
         self.turn_deg, self.tilt_deg = _HOME_DEG
         self.loops: Sequence[Loop] = ()
         self.arrows: Sequence[Arrow] = ()
-        self._low, self._high = -np.ones(3), np.ones(3)
+        self._low: Floats = -np.ones(3)
+        self._high: Floats = np.ones(3)
         self._held: QPointF | None = None
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(140, 120)
@@ -160,7 +161,8 @@ class SpaceView(QWidget):
         return np.array([uv[0], np.full(uv.shape[1], self._high[1]), uv[2]])
 
     def _line(self, uv: Floats) -> QPolygonF:
-        return pg.functions.arrayToQPolygonF(*self.pixels(uv[:, np.isfinite(uv).all(axis=0)]))
+        known = uv[:, np.isfinite(uv).all(axis=0)]
+        return pg.functions.arrayToQPolygonF(*self.pixels(known)) if known.size else QPolygonF()
 
     def _point(self, uv: Floats) -> QPointF:
         return QPointF(*self.pixels(np.nan_to_num(uv)[:, None])[:, 0].tolist())

@@ -65,7 +65,7 @@ class SurveyPage(Page):
             self._stack.addWidget(panel)
         self._stack.addWidget(self._reason)
         self.tabs.setExpanding(False)
-        self.transform, self.count, self.notes = Choice(), ShortLabel(role="muted"), ShortLabel(role="warning")
+        self.transform, self.size_note, self.notes = Choice(), ShortLabel(role="muted"), ShortLabel(role="warning")
         self.transform.setToolTip(tooltip("The transform that derives X, Y and Z"))
         self.tabs.currentChanged.connect(lambda _: self.redraw())
         self.transform.edited.connect(self.redraw)
@@ -75,7 +75,7 @@ class SurveyPage(Page):
         layout = QVBoxLayout(content)
         layout.setContentsMargins(0, 2, 0, 0)
         choose = button(study, text="Study or files…"), button(folder, text="Folder…")
-        layout.addWidget(bar(self.tabs, self.transform, None, self.count, *choose))
+        layout.addWidget(bar(self.tabs, self.transform, None, self.size_note, *choose))
         layout.addWidget(self.notes)
         layout.addWidget(self._stack, 1)
         self.set_content(content)
@@ -99,7 +99,7 @@ class SurveyPage(Page):
         if not set(self._settings().own) <= set(found.own):
             self.take(found.sources, found.survey)
         where = found.sources[0].name if len(found.sources) == 1 else "the chosen files"
-        self.count.setText(f"Recordings in {where}: {len(found.survey.entries)}")
+        self.size_note.setText(f"Recordings in {where}: {len(found.survey.entries)}")
         ranked = [
             one.agreement.comparisons[0].transform for one in found.ranking if one.agreement and one.name != FITTED
         ]
@@ -173,7 +173,8 @@ class SurveyPage(Page):
             self.host.status(f"Wrote {path}")
 
     def _tables(self) -> dict[str, Table]:
-        found, sheets = self.found, {}
+        found = self.found
+        sheets: dict[str, Table] = {}
         if found is not None and any(one.agreement for one in found.ranking):
             sheets |= export.agreement_tables(self._agreement(found))
             sheets["ranking"] = Table.from_records(export.ranking_records(found.ranking))
