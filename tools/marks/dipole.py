@@ -49,12 +49,13 @@ def p_wave(rng: Generator, times_ms: Floats, onset_ms: float, end_ms: float) -> 
     return size * wave
 
 
-def qrs(rng: Generator, times_ms: Floats, length_ms: float) -> Floats:
-    """Septal, main and late deflections. The main one peaks near 45 % of the length."""
+def qrs(rng: Generator, times_ms: Floats, length_ms: float, septal: bool = True) -> Floats:
+    """Septal, main and late deflections. Without the first, as in ventricular beats, the main one starts at once."""
     size = log_uniform(rng, 600, 2500) * direction(rng)
-    wave = np.outer(size, bump(times_ms, length_ms * rng.uniform(0.08, 0.25), length_ms * rng.uniform(0.6, 0.85)))
+    main_ms = length_ms * rng.uniform(0.08, 0.25) * septal
+    wave = np.outer(size, bump(times_ms, main_ms, length_ms * rng.uniform(0.6, 0.85)))
     parts = ((0, rng.uniform(0.3, 0.6), 0.1, 0.35), (rng.uniform(0.4, 0.65), 1, 0.15, 0.7), (0.3, 0.65, 0, 0.5))
-    for start, end, least, most in parts:
+    for start, end, least, most in parts[0 if septal else 1 :]:
         shape = bump(times_ms, start * length_ms, end * length_ms, rng.uniform(1.3, 2))
         wave += np.outer(direction(rng) * np.linalg.norm(size) * rng.uniform(least, most), shape)
     return wave

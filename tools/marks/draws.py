@@ -10,7 +10,7 @@ from numpy.random import Generator
 from scipy import ndimage, signal
 
 from atriascope.arrays import Floats
-from atriascope.pwave.traces import P_FRAME, QRS_FRAME
+from atriascope.pwave.traces import P_FRAME, QRS_FRAME, resample
 
 MOST_LEADS = 12
 NO_MARKS = (np.nan, np.nan)
@@ -133,6 +133,15 @@ def simulated_p(rng: Generator) -> Case:
     return Case(uv, (onset - shift, end - shift) if choice > 0.3 else NO_MARKS)
 
 
+def _sometimes_coarse(rng: Generator, uv: Floats) -> Floats:
+    """A QRS as it comes from a recorder with 100 to 200 samples a second."""
+    if rng.random() > 0.15:
+        return uv
+    edges, fs = QRS_FRAME.edges_ms, log_uniform(rng, 100, 200)
+    times_ms = np.arange(edges[0] - rng.uniform(0, 10), edges[-1], 1000 / fs)
+    return resample(np.array([np.interp(times_ms, edges, lead) for lead in uv]), fs, times_ms[0], edges)
+
+
 def real_qrs(rng: Generator, example: Example) -> Case:
     """Changes the width, as far as a bundle branch block would, and the point that is taken for the R peak."""
     beat, marks = _average(rng, example, clean=False)
@@ -158,22 +167,26 @@ def real_qrs(rng: Generator, example: Example) -> Case:
         uv = uv + dipole.lead_field(rng, len(uv)) @ dipole.atrial_waves(rng, source, rng.random() < 0.5)
     if rng.random() < (0.25 if length > 130 else 0.03):
         uv = uv + _spike(rng, len(uv), QRS_FRAME.edges_ms - new_onset + rng.uniform(0, 8))
-    return Case(uv, (new_onset, new_onset + length))
+    if rng.random() < (0.4 if length > 130 else 0.1):
+        t_end = new_onset + rng.uniform(-80, 60)
+        uv = uv + dipole.lead_field(rng, len(uv)) @ dipole.t_wave(rng, QRS_FRAME.edges_ms, t_end - 260, t_end)
+    return Case(_sometimes_coarse(rng, uv), (new_onset, new_onset + length))
 
 
 def simulated_qrs(rng: Generator) -> Case:
     length = log_uniform(rng, 65, 220)
     onset = -length * rng.uniform(0.2, 0.75)
     times = QRS_FRAME.edges_ms - onset
-    heart = dipole.qrs(rng, times, length)
+    heart = dipole.qrs(rng, times, length, septal=rng.random() < 0.6)
     heart += dipole.t_wave(rng, times, length + rng.uniform(-30, 40), length + rng.uniform(190, 340))
     if rng.random() < 0.6:
         end = -rng.uniform(0, 90)
         heart += dipole.p_wave(rng, times, end - rng.uniform(80, 150), end)
-    if rng.random() < 0.35:
-        end = rng.uniform(-120, 50)
+    if rng.random() < 0.5:
+        end = rng.uniform(-80, 60)
         heart += dipole.t_wave(rng, times, end - 260, end)
-    return Case(dipole.lead_field(rng, rng.choice([2, 3, 3, 8, 12])) @ heart, (onset, onset + length))
+    uv = dipole.lead_field(rng, rng.choice([1, 2, 3, 3, 8, 12])) @ heart
+    return Case(_sometimes_coarse(rng, uv), (onset, onset + length))
 
 
 def disturbed(rng: Generator, uv: Floats, noise: Floats) -> Floats:

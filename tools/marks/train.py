@@ -31,7 +31,8 @@ def share(stack: Example, frame: Frame) -> float:
     weight = 0.25 if stack.database == "aftdb" else 1.0
     if frame is P_FRAME:
         return weight * stack.usual * (stack.fibrillation or bool(np.isfinite(stack.marks[0])))
-    return weight * (1 if stack.usual else 0.4) * bool(np.isfinite(stack.marks[3]))
+    # The marks of lone ectopic beats scatter widely.
+    return weight * (1 if stack.usual else 0.1) * bool(np.isfinite(stack.marks[3]))
 
 
 def draw_cases(stacks: Sequence[Example], noise: Floats, frame: Frame, count: int) -> model.Cases:
