@@ -107,7 +107,9 @@ def _over_leads(marks: Floats) -> Floats:
 
 
 def _median(values: Floats) -> Floats:
-    return np.ma.median(np.ma.masked_invalid(values), axis=0).filled(np.nan)
+    """Over the first axis, of the values that are known; NaN where none is."""
+    known = np.isfinite(values).any(axis=0)
+    return np.where(known, np.nanmedian(np.where(known, values, 0), axis=0), np.nan)
 
 
 def _match(beat: Floats, template: Floats) -> tuple[float, int]:

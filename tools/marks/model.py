@@ -53,7 +53,7 @@ class Network(nn.Module):
         steps = slopes.shape[3]
         later = functional.pad(slopes, (0, TAPS))
         products = torch.cat([(slopes * later[..., lag : lag + steps]).sum(dim=2) for lag in range(TAPS)], dim=1)
-        products = products.unflatten(1, (TAPS, 2)).transpose(1, 2).flatten(1, 2)
+        products = products.reshape(-1, TAPS, 2, steps).transpose(1, 2).flatten(1, 2)
         taps = self.bank.transpose(1, 2).flatten(0, 1)
         pairs = taps[:, None] * functional.pad(taps, (0, TAPS - 1)).unfold(1, TAPS, 1)
         kernels = pairs * torch.tensor([1] + [2] * (TAPS - 1))[:, None]
@@ -76,6 +76,7 @@ class Network(nn.Module):
         for index, (layer, dilation) in enumerate(zip(self.spread, DILATIONS, strict=True)):
             if index == len(DILATIONS) // 2:
                 state = state + self.overall(state.amax(dim=(2, 3)).relu())[:, :, None, None]
+            assert isinstance(layer, nn.Linear)
             kernel = layer.weight.reshape(WIDTH, 3, 1, WIDTH).permute(0, 3, 2, 1)
             active = state.relu() if index else state
             state = state + functional.conv2d(active, kernel, layer.bias, padding=(0, dilation), dilation=(1, dilation))
