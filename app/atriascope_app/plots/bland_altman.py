@@ -40,7 +40,7 @@ class BlandAltmanPlot(Plot):
         self.outside.setData(*self._points[:, beyond])
         for line, value in zip((self._bias, *self._limits), (found.bias, low, high), strict=True):
             line.setValue(value)
-        texts = (f"bias {found.bias:.1f}", f"limits {low:.1f} to {high:.1f} {self._unit}")
+        texts = (f"Bias {found.bias:.1f}", f"Limits {low:.1f} to {high:.1f} {self._unit}")
         self.set_legend(list(zip((text.replace("-", "−") for text in texts), ("accent", "muted"), strict=True)))
         means, differences = self._points[:, known]
         self.view.setRange(xRange=_room(means), yRange=_room(np.r_[differences, low, high, 0]), padding=0)

@@ -43,6 +43,10 @@ class Curve(pg.PlotCurveItem, Themed):
         data = tuple(np.asarray(values) for values in data)
         super().setData(*data, **{"antialias": points <= _SMOOTH_POINTS, **options})
 
+    def set_width(self, width: float) -> None:
+        self._width = width
+        self.restyle()
+
     def restyle(self) -> None:
         self.setPen(theme.pen(self.colour, self._width, self._dashed, self.alpha))
 

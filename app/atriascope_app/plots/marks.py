@@ -77,9 +77,11 @@ class MarkPair(Overlay):
                     painter.drawLine(QLineF(x, 0, x, height))
                 else:
                     painter.fillRect(QRectF(x - 0.75, 0, 1.5, height), theme.colour(self.colour))
-                text = self.names[which] + (f" ±{max(spread, 1):.0f} ms" if spread and self._grip != which else "")
-                box = self.text_box(text, x + 1 - which, 0, anchor=1 - which)
-                self.draw_tag(painter, box, text, self.colour, filled=which == self.active)
+                self.draw_tag(painter, *self._tag(which), self.colour, filled=which == self.active)
+
+    def tags(self) -> list[QRectF]:
+        """Where the two labels are, in pixels."""
+        return [self._tag(which)[0] for which in (0, 1)]
 
     def hoverEvent(self, event: Any) -> None:
         grip = None if event.isExit() else self._grip_at(event.pos().x())
@@ -114,6 +116,11 @@ class MarkPair(Overlay):
             if positions != self._before:
                 self.placed.emit(*positions)
             self.held.emit(False)
+
+    def _tag(self, which: int) -> tuple[QRectF, str]:
+        x, spread = round(self.x_pixel(self.positions[which])), self.uncertainty[which]
+        text = self.names[which] + (f" ±{max(spread, 1):.0f} ms" if spread and self._grip != which else "")
+        return self.text_box(text, x + 1 - which, 0, anchor=1 - which), text
 
     def _grip_at(self, pixel: float) -> int | None:
         left, right = (self.x_pixel(x) for x in self.positions)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QPainter, QShowEvent, QWheelEvent
+from PySide6.QtGui import QFontMetrics, QPainter, QShowEvent, QWheelEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from atriascope.arrays import Floats
 from atriascope.progress import Cancelled
@@ -25,6 +26,7 @@ GUTTER = 62
 """The width of the left axis in pixels: the same in all plots over time, so that they line up."""
 _SMOOTH_POINTS = 9000
 _FEW_LEADS = 6
+_TICK_LABEL_TOP = 8
 
 
 class TimePlot(Plot):
@@ -35,6 +37,8 @@ class TimePlot(Plot):
         self.duration_s = 1.0
         self._clock = False
         self.plotItem.getAxis("left").setWidth(GUTTER)
+        # A first label that would reach the unit is left out.
+        self.time_axis.overhang = GUTTER - QFontMetrics(small_font(self.font())).horizontalAdvance("h:m:s") - 4
         self.view.disableAutoRange()
         paint_once(self)
 
@@ -77,12 +81,31 @@ class TimePlot(Plot):
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         if self.time_axis.isVisible():
-            axis = self.time_axis.geometry()
             painter.setFont(small_font(self.font()))
             painter.setPen(theme.colour("muted"))
             unit = "clock" if self._clock else "h:m:s" if self.range_s[1] >= 3600 else "min:s"
-            painter.drawText(QRectF(0, axis.top() + 3, GUTTER - 12, axis.height()), Qt.AlignmentFlag.AlignLeft, unit)
+            line = QRectF(0, self.time_axis.geometry().top() + _TICK_LABEL_TOP, GUTTER, self.fontMetrics().height())
+            painter.drawText(line, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter, unit)
         super().drawForeground(painter, rect)
+
+
+class TimePair(QWidget):
+    """Two plots on one time axis, which the lower one shows."""
+
+    def __init__(self, upper: TimePlot, lower: TimePlot, stretch: tuple[int, int]) -> None:
+        super().__init__()
+        self._upper, self._lower = upper, lower
+        upper.plotItem.hideAxis("bottom")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        for plot, other, share in zip((upper, lower), (lower, upper), stretch, strict=True):
+            layout.addWidget(plot, share)
+            plot.view.sigXRangeChanged.connect(lambda _, span, other=other: other.show_range(*span))
+
+    def set_message(self, text: str) -> None:
+        self._upper.set_message(text)
+        self._lower.set_message(text and " ")
 
 
 class SignalStrip(TimePlot):
@@ -115,6 +138,8 @@ class SignalStrip(TimePlot):
         ranges_uv = np.tile([-1000.0, 1000.0], (len(leads), 1)) if ranges_uv is None else ranges_uv
         if signal is not (self._cache and self._cache.signal):
             self._cache, self._job, self._failed = SignalCache(signal) if signal else None, None, False
+            # A new length moves the range, which redraws before the new leads are in place.
+            self.leads = ()
             self.set_message("")
             if signal is not None:
                 self.set_recording(signal)

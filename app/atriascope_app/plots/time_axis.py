@@ -4,6 +4,7 @@ import html
 import math
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import pairwise
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
@@ -36,6 +37,9 @@ def format_time(seconds: float, start: datetime | None = None, decimals: int = 0
 class Axis(pg.AxisItem):
     """One level of round ticks, as many as there is room for, in the unit that the label names."""
 
+    overhang = 30
+    """How many pixels the first label may reach to the left of a horizontal axis."""
+
     def __init__(self, side: str) -> None:
         super().__init__(side, maxTickLength=4)
         self.enableAutoSIPrefix(False)
@@ -48,7 +52,7 @@ class Axis(pg.AxisItem):
     def boundingRect(self) -> QRectF:
         # Labels that stick out of this are hidden. Let the first and the last reach into the plot's margins.
         area = super().boundingRect()
-        return area.adjusted(-30, 0, 8, 0) if self.orientation == "bottom" else area
+        return area.adjusted(-self.overhang, 0, 8, 0) if self.orientation == "bottom" else area
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
         if self._tickSpacing is not None:
@@ -58,7 +62,11 @@ class Axis(pg.AxisItem):
         room = 21 if self.orientation in ("left", "right") else 46
         least = span / min(max(size / room, 2.5), max(size / (2 * room), 6))
         power = 10 ** math.floor(math.log10(least))
-        return [(next(power * step for step in (1, 2, 5, 10) if power * step >= least), 0)]
+        steps = [power * step for step in (0.5, 1, 2, 5, 10)]
+        finer, step = next(pair for pair in pairwise(steps) if pair[1] >= least)
+        # A lone tick gives no scale, so crowd them a little instead.
+        lone = math.floor(max(low, high) / step) <= math.ceil(min(low, high) / step)
+        return [(finer if lone and size * finer / span >= 0.6 * room else step, 0)]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:

@@ -16,6 +16,8 @@ from atriascope_app.plots.plot import Plot
 from atriascope_app.widgets import theme
 
 SCALE_BAR_PIXELS = 22
+QRS_SCRAP_MS = 80
+"""A trace that is back in its lane for less than this is a piece of a QRS."""
 _LEAST_UV = 20.0
 _LEAST_SHARE = 0.3
 """A flat lead still gets this share of the tallest one's room, so that its name does not touch the next."""

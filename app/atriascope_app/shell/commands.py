@@ -40,8 +40,9 @@ class Commands(QObject):
             window.menuBar().addMenu(menu)
         window.addToolBar(self._toolbar())
         document = window.document
-        for changed in (document.replaced, document.edited, document.saved, window.pages.switched):
+        for changed in (document.replaced, document.edited, document.saved, document.slow_edits.changed):
             changed.connect(self.refresh)
+        window.pages.switched.connect(self.refresh)
         window.pages.switched.connect(self._swap_workspace_menu)
         theme.on_change(self._restyle)
         self._restyle()
@@ -128,7 +129,7 @@ class Commands(QObject):
             "Ctrl+Z",
             "Take back the last edit",
             partial(self._step, -1),
-            lambda: (s := window.session) and s.position > 0,
+            lambda: (s := window.session) and (s.position > 0 or window.document.slow_edits.can_withdraw),
         )
         self._redo = add(
             "Redo",
@@ -253,7 +254,9 @@ class Commands(QObject):
             self.recent.addAction("Nothing yet").setEnabled(False)
 
     def _step(self, by: int) -> None:
-        if session := self._window.session:
+        if by < 0 and (slow_edits := self._window.document.slow_edits).can_withdraw:
+            self._window.status(f"Cancelled: {slow_edits.withdraw()}")
+        elif session := self._window.session:
             edit = session.history[session.position + min(by, 0)]
             session.go_to(session.position + by)
             self._window.status(f"{'Redone' if by > 0 else 'Undone'}: {edit.text}")

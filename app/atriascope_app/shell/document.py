@@ -11,6 +11,8 @@ from PySide6.QtCore import QObject, Signal
 from atriascope.errors import SaveConflict
 from atriascope.files import safe_name
 from atriascope_app.shell import dialogs, preferences
+from atriascope_app.shell.slow_edits import SlowEdits
+from atriascope_app.widgets.dialog import CANCEL
 
 if TYPE_CHECKING:
     from atriascope.session.journal import Journal
@@ -38,6 +40,8 @@ class Document(QObject):
         super().__init__(window)
         self.session: Session | None = None
         self.journalled = False
+        self.slow_edits = SlowEdits(window)
+        self.edited.connect(self.slow_edits.note_edit)
         self._window = window
         self._journal: Journal | None = None
         self._unsubscribe: Then = lambda: None
@@ -48,9 +52,14 @@ class Document(QObject):
         self._journal_failed.connect(self._warn_of_journal)
 
     @property
+    def modified(self) -> bool:
+        """Whether there is unsaved work, counting edits that are still being worked out."""
+        return self.session is not None and (self.session.modified or bool(self.slow_edits.waiting))
+
+    @property
     def safe_to_leave(self) -> bool:
-        session = self.session
-        return not self._saving and (session is None or not session.modified or version(session) == self._given_up)
+        given_up = version(self.session) == self._given_up and not self.slow_edits.waiting
+        return not self._saving and (not self.modified or given_up)
 
     def replace(self, session: Session | None) -> None:
         """Show another session, or none, without asking."""
@@ -70,6 +79,7 @@ class Document(QObject):
 
     def release(self) -> None:
         """Stop following the session, and remove its journal."""
+        self.slow_edits.clear()
         self._unsubscribe()
         if self._journal is not None:
             self._journal.close()
@@ -90,12 +100,13 @@ class Document(QObject):
         def answered(answer: str) -> None:
             if answer == "Save":
                 self.save(lambda: self.leave(then))
-            elif answer != dialogs.CANCEL:
+            elif answer != CANCEL:
+                self.slow_edits.clear()
                 self._given_up = version(session)
                 then()
 
         question = f"“{session.recording.name}” has changes that are not saved. Save them first?"
-        dialogs.ask(self._window, question, ("Save", "Don't save", dialogs.CANCEL), answered)
+        dialogs.ask(self._window, question, ("Save", "Don't save", CANCEL), answered)
 
     def save(self, then: Then | None = None) -> None:
         if self.session is None or self.session.path is None:
@@ -124,6 +135,10 @@ class Document(QObject):
         if self._saving:
             self._after_saving.append(lambda: self._write(session, path, overwrite, then))
             return
+        if self.slow_edits.waiting:
+            self.slow_edits.afterwards(lambda: self._write(session, path, overwrite, then))
+            self._window.status("The session will be saved when the work in progress is done.")
+            return
 
         def done(_: Path) -> None:
             waiting, self._after_saving, self._saving = self._after_saving, [], False
@@ -137,14 +152,14 @@ class Document(QObject):
         def failed(error: Exception) -> None:
             self._after_saving, self._saving = [], False
             if isinstance(error, SaveConflict):
-                dialogs.ask(self._window, str(error), ("Save as…", "Replace it", dialogs.CANCEL), resolved)
+                dialogs.ask(self._window, str(error), ("Save as…", "Replace it", CANCEL), resolved)
             else:
                 self._window.show_error(error)
 
         def resolved(answer: str) -> None:
             if answer == "Save as…":
                 self.save_as(then)
-            elif answer != dialogs.CANCEL:
+            elif answer != CANCEL:
                 self._write(session, path, True, then)
 
         self._saving = True

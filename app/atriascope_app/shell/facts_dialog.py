@@ -14,7 +14,7 @@ from atriascope.formats.units import given_microvolts, seconds_per
 from atriascope.formats.unknowns import MissingFacts
 from atriascope_app.plots.decimate import one_path
 from atriascope_app.plots.plot import Plot
-from atriascope_app.shell.dialogs import Dialog
+from atriascope_app.widgets.dialog import Dialog
 from atriascope_app.widgets.form import Form
 from atriascope_app.widgets.parts import Card, Label, format_value
 

@@ -26,6 +26,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
+from atriascope_app.widgets import theme
+
 
 class FlatEngine(QPaintEngine):
     """A subclass gives `shape`, `drawTextItem` and `drawImage`. Qt reduces all other drawing to those."""
@@ -77,7 +79,10 @@ class FlatEngine(QPaintEngine):
         path = transform.map(path)
         if pen.style() == Qt.PenStyle.NoPen and brush.style() == Qt.BrushStyle.NoBrush:
             return
-        pen.setWidthF((pen.widthF() or 1) * (1 if pen.isCosmetic() else math.sqrt(abs(transform.determinant()))))
+        if pen.isCosmetic():
+            pen.setWidthF(max(pen.widthF() / theme.pixel_ratio(), 1))
+        else:
+            pen.setWidthF((pen.widthF() or 1) * math.sqrt(abs(transform.determinant())))
         pen.setCosmetic(False)
         reach = pen.widthF() + 1
         if not path.isEmpty() and path.controlPointRect().adjusted(-reach, -reach, reach, reach).intersects(

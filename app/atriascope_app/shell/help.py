@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QMenu
 
 from atriascope._version import __version__
 from atriascope.home import home
-from atriascope_app.shell.dialogs import Dialog
 from atriascope_app.shell.welcome import DISCLAIMER, TAGLINE
+from atriascope_app.widgets.dialog import Dialog
 from atriascope_app.widgets.form import Text
 from atriascope_app.widgets.parts import Card, Label
 from atriascope_app.widgets.table import Table

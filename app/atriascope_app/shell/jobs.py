@@ -33,6 +33,7 @@ class Job:
         self.fraction, self.step = 0.0, ""
         self.running = True
         self.cancellable = True
+        self.dispensable = False
         self.started_s = time.monotonic()
         self.result: Any = None
         self.error: Exception | None = None
@@ -73,7 +74,8 @@ class Jobs(QObject):
     @property
     def unfinished(self) -> str:
         """The title of work that does not belong to the open session, such as an export, if there is any."""
-        return next((job.title for job in self._jobs if job.running and job.keep and not job.quiet), "")
+        kept = (job for job in self._jobs if job.running and job.keep)
+        return next((job.title for job in kept if not (job.quiet or job.dispensable)), "")
 
     @property
     def shown(self) -> Job | None:

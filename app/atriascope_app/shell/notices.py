@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
-from atriascope_app.shell.dialogs import Dialog
 from atriascope_app.shell.opening import CORRECT
 from atriascope_app.widgets import icons, theme
+from atriascope_app.widgets.dialog import Dialog
 from atriascope_app.widgets.form import Form
-from atriascope_app.widgets.parts import Card, Label, ShortLabel, scrolling, tooltip
+from atriascope_app.widgets.parts import Card, Label, ShortLabel, counted, scrolling, tooltip
 
 if TYPE_CHECKING:
     from atriascope.session.session import Session
@@ -36,10 +36,6 @@ def summary(session: Session) -> str:
     recording = session.recording
     signal = [counted(len(recording.leads), "lead"), f"{recording.fs:.5g} Hz"] if recording.leads else []
     return " · ".join([*signal, _length(recording.duration_s), counted(len(session.analysis.beats), "beat")])
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class NoticeBar(QFrame):

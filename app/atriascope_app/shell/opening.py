@@ -11,7 +11,6 @@ import atriascope
 from atriascope.errors import AtriascopeError
 from atriascope.progress import Cancelled, Progress
 from atriascope_app.shell import dialogs, preferences
-from atriascope_app.shell.pages import TABS
 
 if TYPE_CHECKING:
     from atriascope import Recording, Session, Settings
@@ -45,6 +44,7 @@ class Opener:
 
     def __init__(self, window: MainWindow) -> None:
         self._window = window
+        self._diverted_to = ""
 
     def choose_file(self) -> None:
         if path := self._window.ask_open_path("Open a recording or a session", FILTERS):
@@ -140,6 +140,17 @@ class Opener:
 
         dialogs.ask(self._window, str(error), (CORRECT, "Close"), answered)
 
+    def _choose_workspace(self, session: Session) -> None:
+        """Stay where the person was working, if that can show the session."""
+        pages = self._window.pages
+        stays = pages.workspace is not None and pages.name not in ("study", self._diverted_to)
+        # Only a recording with catheter channels opens without a beat.
+        self._diverted_to = (
+            "rhythm" if not session.recording.leads else "" if len(session.analysis.beats) else "catheter"
+        )
+        if self._diverted_to or not stays:
+            self._window.go_to(self._diverted_to or "pwaves")
+
     def _start(
         self,
         name: str,
@@ -157,10 +168,7 @@ class Opener:
 
         def show(session: Session) -> None:
             document.replace(session)
-            if not session.recording.leads:
-                self._window.go_to("rhythm")
-            elif not TABS[self._window.pages.name].needs_session:
-                self._window.go_to("pwaves")
+            self._choose_workspace(session)
             shown()
 
         # The old session could be edited while the new one loaded.

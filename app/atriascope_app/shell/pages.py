@@ -26,7 +26,7 @@ TABS = {
     "qrs": Tab("QRS", "Label QRS groups and choose which feed the P analysis"),
     "rhythm": Tab("Rhythm", "RR intervals, AF episodes and AV-node conduction"),
     "fwaves": Tab("F-waves", "The atrial signal in fibrillation"),
-    "leads": Tab("Leads", "Lead systems and the vectorcardiogram"),
+    "leads": Tab("Leads", "Lead systems and the vectorcardiogram", needs_session=False),
     "catheter": Tab("Catheter", "Activation along a catheter"),
     "study": Tab("Study", "Many sessions: readers, agreement and groups of patients", needs_session=False),
 }
@@ -71,8 +71,9 @@ class Pages(QStackedWidget):
         self.take_focus()
 
     def take_focus(self) -> None:
-        if self.workspace and not self.workspace.isAncestorOf(self.window().focusWidget()):
-            (self.workspace.focusWidget() or self.workspace).setFocus()
+        """Left to itself, Qt gives it to the workspace's first control, which would take some of the keys."""
+        if self.workspace:
+            self.workspace.setFocus()
 
     def session_replaced(self) -> None:
         self._known.clear()

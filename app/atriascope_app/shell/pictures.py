@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QApplication, QGraphicsView, QLabel, QStackedWidge
 
 from atriascope.errors import AtriascopeError
 from atriascope.files import replacing, safe_name
-from atriascope_app.shell.dialogs import Dialog
 from atriascope_app.shell.flat_painting import Enlarger, FlatDevice, FlatEngine
 from atriascope_app.shell.svg import SvgEngine
 from atriascope_app.widgets import theme
+from atriascope_app.widgets.dialog import Dialog
 from atriascope_app.widgets.form import Form
 
 if TYPE_CHECKING:

@@ -20,8 +20,8 @@ from atriascope.recording.recording import Recording
 from atriascope.recording.repairs import LeadRepair, repaired
 from atriascope_app.plots.decimate import min_max
 from atriascope_app.plots.time_axis import format_time
-from atriascope_app.shell.dialogs import Dialog
 from atriascope_app.widgets import theme
+from atriascope_app.widgets.dialog import Dialog
 from atriascope_app.widgets.form import Check, Form, Number, Text
 from atriascope_app.widgets.parts import Card, Label, bar, format_value, scrolling
 

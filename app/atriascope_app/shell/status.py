@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QStatusBar, QToolButton
 from atriascope_app.shell import notices
 from atriascope_app.shell.job_progress import JobProgress
 from atriascope_app.widgets import icons, theme
+from atriascope_app.widgets.parts import counted
 
 if TYPE_CHECKING:
     from atriascope_app.shell.window import MainWindow
@@ -43,7 +44,7 @@ class StatusBar(QStatusBar):
 
     def refresh(self) -> None:
         count = len(notices.warnings(self._window.session))
-        self.warnings.setText(notices.counted(count, "warning"))
+        self.warnings.setText(counted(count, "warning"))
         self.warnings.setVisible(count > 0)
         self.reader.setText(self._window.reader.replace("&", "&&"))
 

@@ -22,16 +22,18 @@ from atriascope_app.shell.jobs import Job, Jobs
 from atriascope_app.shell.notices import NoticeBar
 from atriascope_app.shell.opening import Opener
 from atriascope_app.shell.pages import Pages
+from atriascope_app.shell.slow_edits import SlowEdit, regrouping
 from atriascope_app.shell.status import StatusBar
 from atriascope_app.shell.welcome import Welcome
 from atriascope_app.shell.worklist import WorklistPanel
 from atriascope_app.widgets import icons, theme
+from atriascope_app.widgets.dialog import Dialog
 from atriascope_app.widgets.form import Text
 from atriascope_app.widgets.parts import GAP, columns, rows
+from atriascope_app.workspaces.base import Plan
 
 if TYPE_CHECKING:
     from atriascope.pipeline.settings import Settings
-    from atriascope.session.edits import Regroup
     from atriascope.session.session import Session
 
 _STATUS_MS = 8000
@@ -75,7 +77,9 @@ class MainWindow(QMainWindow):
         self.commands = Commands(self)
         for changed in (self.document.replaced, self.document.edited, self.document.saved):
             changed.connect(self._show_title)
+        self.document.slow_edits.changed.connect(self._show_title)
         self.document.replaced.connect(self.pages.take_focus)
+        self.document.replaced.connect(self.status_bar.clearMessage)
         self._show_title()
 
     @property
@@ -98,31 +102,17 @@ class MainWindow(QMainWindow):
     ) -> Job:
         return self.jobs.start(Job(title, work, done, failed or self.show_error, quiet, keep))
 
+    def edit(self, title: str, plan: Plan, done: Callable[[], object] | None = None) -> None:
+        self.document.slow_edits.add(SlowEdit(title, plan, done))
+
     def regroup(
         self,
         settings: Settings | None = None,
         qrs_groups: Sequence[int] | None = None,
         done: Callable[[], object] | None = None,
     ) -> None:
-        session = self.session
-        assert session is not None
-        before = session.analysis
-
-        def apply(change: Regroup) -> None:
-            if session.analysis is not before:
-                # The result was planned without the edits made meanwhile, and would wipe them out.
-                self.regroup(settings, qrs_groups, done)
-                return
-            session.apply(change)
-            self.status(change.text)
-            if done:
-                done()
-
-        def failed(error: Exception) -> None:
-            self.pages.invalidate()
-            self.show_error(error)
-
-        self.run("Regrouping", lambda progress: session.plan_regroup(settings, qrs_groups, progress), apply, failed)
+        assert self.session is not None
+        self.edit("Regrouping", regrouping(self.session, settings, qrs_groups), done)
 
     def show_error(self, error: BaseException | str) -> None:
         if isinstance(error, Cancelled):
@@ -175,7 +165,7 @@ class MainWindow(QMainWindow):
             dialog.open()
 
     def ask_reader(self) -> None:
-        dialog = dialogs.Dialog(self, "Reader's name", "Your edits and marks carry this name from now on.", "Use")
+        dialog = Dialog(self, "Reader's name", "Your edits and marks carry this name from now on.", "Use")
         name = Text()
         name.set(self.reader)
         name.selectAll()
@@ -247,7 +237,7 @@ class MainWindow(QMainWindow):
         name = "" if session is None else session.path.name if session.path else session.recording.name
         # Qt puts the mark for unsaved changes at [*], and shows a doubled one as it is.
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – Atriascope" if name else "Atriascope[*]")
-        self.setWindowModified(session is not None and session.modified)
+        self.setWindowModified(self.document.modified)
 
 
 def _dropped_paths(data: QMimeData) -> list[Path]:

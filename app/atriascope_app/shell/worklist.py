@@ -101,8 +101,7 @@ class WorklistPanel(Card):
             self._save_current(lambda: self._window.open_file(path))
 
     def _save_current(self, then: Callable[[], object] = lambda: None) -> None:
-        session = self._window.session
-        if session and session.modified and self._current() is not None:
+        if self._window.document.modified and self._current() is not None:
             self._window.document.save(then)
         else:
             then()

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QKeySequence
 
 from atriascope.errors import AtriascopeError
 from atriascope_app.widgets.parts import tooltip
 
 Shortcut = str | Sequence[str]
 """Such as "Ctrl+M", or several that do the same."""
+
+
+DELETE = ("Del", "Ctrl+Backspace")
+"""Apple's laptops have no Del key."""
 
 
 def make_action(
@@ -37,9 +41,3 @@ def make_action(
     action.setMenuRole(QAction.MenuRole.NoRole)
     action.triggered.connect(lambda: run())
     return action
-
-
-def claim_keys(event: QEvent, *keys: Qt.Key) -> None:
-    """For a widget's `event`: while it has the focus, these keys go to it and fire no shortcut."""
-    if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and event.key() in keys:
-        event.accept()

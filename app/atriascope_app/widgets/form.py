@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QSizePolicy, QWidget
 
-from atriascope_app.widgets.actions import claim_keys
+from atriascope_app.widgets.keys import claim_keys, end_typing
 from atriascope_app.widgets.parts import Label, tooltip
 
-_EDITING_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Up, Qt.Key.Key_Down)
+_EDITING_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape, Qt.Key.Key_Up, Qt.Key.Key_Down)
 """In a field, Enter ends the typing; it must not also accept a group."""
 
 
@@ -54,6 +54,13 @@ class Number(QDoubleSpinBox):
         claim_keys(event, *_EDITING_KEYS)
         return super().event(event)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            # This takes back what was typed.
+            self.set(self.value())
+        super().keyPressEvent(event)
+        end_typing(self, event)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         # Scrolling past a field must not change a setting.
         if self.hasFocus():
@@ -93,6 +100,10 @@ class Choice(QComboBox):
         with QSignalBlocker(self):
             self.setCurrentIndex(self._values.index(value) if value in self._values else 0)
 
+    def event(self, event: QEvent) -> bool:
+        claim_keys(event, Qt.Key.Key_Space, Qt.Key.Key_Up, Qt.Key.Key_Down)
+        return super().event(event)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
@@ -112,6 +123,10 @@ class Check(QCheckBox):
         with QSignalBlocker(self):
             self.setChecked(value)
 
+    def event(self, event: QEvent) -> bool:
+        claim_keys(event, Qt.Key.Key_Space)
+        return super().event(event)
+
 
 class Text(QLineEdit):
     edited = Signal()
@@ -126,6 +141,10 @@ class Text(QLineEdit):
 
     def set(self, value: str) -> None:
         self.setText(value)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        end_typing(self, event)
 
     def event(self, event: QEvent) -> bool:
         claim_keys(event, *_EDITING_KEYS)

@@ -2,11 +2,12 @@
 
 import html
 import math
+import re
 from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QFrame,
@@ -17,9 +18,12 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QSizePolicy,
     QSplitter,
+    QTabBar,
     QVBoxLayout,
     QWidget,
 )
+
+from atriascope_app.widgets.keys import claim_keys
 
 GAP = 8
 """Pixels between cards, and around them."""
@@ -43,6 +47,15 @@ def format_value(value: Any) -> str:
     if not math.isfinite(number):
         return "–"
     return f"{number:.0f}" if abs(number) >= 100 else f"{number:.3g}" if abs(number) >= 1e-3 else f"{number:.2g}"
+
+
+def typeset(number: str) -> str:
+    """With true minus signs, as on the axes."""
+    return re.sub(r"(?<![\w.])-(?=\d)", "−", number)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class Label(QLabel):
@@ -84,6 +97,7 @@ class Card(QFrame):
         self._title.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.header = QHBoxLayout()
         self.header.addWidget(self._title, 1)
+        self.header.setSpacing(6)
         self.body = QVBoxLayout(self)
         self.body.setContentsMargins(10, 8, 10, 8)
         self.body.setSpacing(6)
@@ -160,13 +174,34 @@ class Empty(QWidget):
         self.text.setText(text)
 
 
-class _ActionButton(QPushButton):
+class Tabs(QTabBar):
+    """Short of room, it shortens the names rather than hide a page behind arrows."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setExpanding(False)
+        self.setUsesScrollButtons(False)
+        self.setElideMode(Qt.TextElideMode.ElideRight)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+
+class Button(QPushButton):
+    """A click leaves the keys with the view that the person is working in. Tab reaches it, and Space presses it."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text)
+        self.setAutoDefault(False)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def event(self, event: QEvent) -> bool:
+        claim_keys(event, Qt.Key.Key_Space)
+        return super().event(event)
+
+
+class _ActionButton(Button):
     def __init__(self, action: QAction, text: str | None) -> None:
         super().__init__()
         self._action, self._text = action, text
-        self.setAutoDefault(False)
-        # A click must leave the keys with the view that the person is working in.
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.clicked.connect(self._trigger)
         action.changed.connect(self._follow)
         self._follow()

@@ -1,6 +1,7 @@
 """A sortable table of plain text, quick with any number of rows."""
 
 import math
+import re
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any, NamedTuple
@@ -10,8 +11,8 @@ from PySide6.QtGui import QIcon, QKeyEvent, QKeySequence, QPainter, QPixmap, QRe
 from PySide6.QtWidgets import QApplication, QTableView
 
 from atriascope_app.widgets import theme
-from atriascope_app.widgets.actions import claim_keys
-from atriascope_app.widgets.parts import format_value, tooltip
+from atriascope_app.widgets.keys import claim_keys
+from atriascope_app.widgets.parts import format_value, tooltip, typeset
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -31,6 +32,11 @@ def _key(cell: Any) -> Any:
 
 def _text(cell: Any) -> str:
     return cell.text if isinstance(cell, Cell) else format_value(cell)
+
+
+def _naturally(text: str) -> str:
+    """So that record 2 comes before record 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text.casefold())
 
 
 def _known(key: Any) -> bool:
@@ -62,7 +68,8 @@ class _Model(QAbstractTableModel):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         row, column = self.order[index.row()], index.column()
         if role == Qt.ItemDataRole.DisplayRole:
-            return _text(self.rows[row][column])
+            cell = self.rows[row][column]
+            return typeset(_text(cell)) if isinstance(_key(cell), Real) else _text(cell)
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return self._alignment(column)
         if role == Qt.ItemDataRole.ToolTipRole and not self.numeric[column]:
@@ -78,7 +85,7 @@ class _Model(QAbstractTableModel):
             keys = [_key(row[column]) for row in self.rows]
             known = [row for row in self.order if _known(keys[row])]
             known.sort(
-                key=lambda row: (0, keys[row]) if isinstance(keys[row], Real) else (1, str(keys[row]).casefold()),
+                key=lambda row: (0, keys[row]) if isinstance(keys[row], Real) else (1, _naturally(str(keys[row]))),
                 reverse=descending,
             )
             self.order = known + [row for row in self.order if not _known(keys[row])]
@@ -214,9 +221,11 @@ class Table(QTableView):
 
 
 def _pasted(cell: Any) -> str:
-    """A spreadsheet would run pasted text that starts like a formula."""
+    """A spreadsheet would run pasted text that starts like a formula, and reads no typographic minus."""
     text = " ".join(_text(cell).split())
-    return f"'{text}" if isinstance(_key(cell), str) and text.startswith(("=", "+", "-", "@")) else text
+    if not isinstance(_key(cell), str):
+        return text.replace("−", "-")
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
 
 
 def _swatch(colour: theme.Colour) -> QIcon:

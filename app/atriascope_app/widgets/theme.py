@@ -125,10 +125,20 @@ def colour(which: Colour, alpha: float = 1.0) -> QColor:
 
 
 def pen(which: Colour, width: float = 1.0, dashed: bool = False, alpha: float = 1.0) -> QPen:
-    """A pen whose width is in pixels at any zoom."""
+    """A pen whose width is in pixels at any zoom.
+
+    Qt counts the screen's own pixels, so pens are scaled for a dense screen. The solid pen of width 1 is not: Qt draws
+    that ten times as fast, and it is the one for many points.
+    """
+    width *= pixel_ratio() if width > 1 or dashed else 1
     made = QPen(brush(which, alpha), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
     made.setCosmetic(True)
     return made
+
+
+def pixel_ratio() -> float:
+    screen = QGuiApplication.primaryScreen()
+    return screen.devicePixelRatio() if screen else 1.0
 
 
 def brush(which: Colour, alpha: float = 1.0) -> QBrush:

@@ -14,15 +14,31 @@ from atriascope_app.widgets.actions import Shortcut, make_action
 
 if TYPE_CHECKING:
     from atriascope.pipeline.settings import Settings
+    from atriascope.session.edits import Change
     from atriascope.session.session import Session
 
 T = TypeVar("T")
+Plan = Callable[[Progress], "Change | None"]
+"""Works out an edit without making it. None: there is nothing to change."""
 _EXPORT_KEYS = "ABCDFGHJSTUVWXYZ"
 """The letters after Ctrl+E that the window's own exports leave free."""
 
 
+NO_BEATS = "No beats were found, so there is no surface ECG to analyse. Electrograms are in the Catheter workspace."
+
+
+def missing_signal(session: Session) -> str:
+    """Why a session that has no signal has none."""
+    if session.recording.leads:
+        return "The recording has moved or changed, so there is no signal. Choose File ▸ Locate the recording."
+    return "The file is a list of beats, with no signal."
+
+
 class Job(Protocol):
     """Work on another thread."""
+
+    dispensable: bool
+    """Set it on a kept job whose result is only for show, so that quitting does not ask about it."""
 
     @property
     def running(self) -> bool: ...
@@ -58,13 +74,20 @@ class Host(Protocol):
         `keep` is set, when another session opens.
         """
 
+    def edit(self, title: str, plan: Plan, done: Callable[[], object] | None = None) -> None:
+        """An edit that takes time. `plan` runs on a thread after the earlier ones have landed.
+
+        It must read the session only then, and runs again if the session is edited meanwhile. If it fails or is
+        cancelled, the workspace is refreshed.
+        """
+
     def regroup(
         self,
         settings: Settings | None = None,
         qrs_groups: Sequence[int] | None = None,
         done: Callable[[], object] | None = None,
     ) -> None:
-        """`Session.regroup` as a job. If it fails or is cancelled, the workspace is refreshed."""
+        """`Session.regroup` through `edit`."""
 
     def show_error(self, error: BaseException | str) -> None: ...
 
@@ -158,3 +181,7 @@ class Workspace(QWidget):
         action = make_action(self, text, shortcut or key, tip, slot, self.host.show_error)
         self.exports.append(action)
         return action
+
+    def export_to(self, path: Path, write: Callable[[Progress], object]) -> None:
+        """Write a file on a thread, and say so. That goes on even if another session is opened."""
+        self.host.run(f"Exporting to {path.name}", write, lambda _: self.host.status(f"Exported {path}"), keep=True)

@@ -143,7 +143,7 @@ def test_swapped_arms_a_wrong_gain_and_a_bad_stretch_are_corrected_as_one_edit(w
 
 def test_repairs_are_offered_when_a_file_reads_but_cannot_be_analysed(window, tmp_path):
     faint = sinus(10).recording.read() / 1000
-    write_file(Recording.from_array(faint, 1000, "XYZ"), tmp_path / "faint.hea")
+    write_file(Recording.from_array(faint, 1000, ("X", "Y", "Z")), tmp_path / "faint.hea")
     window.open_file(tmp_path / "faint.hea")
     settle(window)
     assert window.session is None

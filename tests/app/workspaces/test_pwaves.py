@@ -242,7 +242,7 @@ def test_without_the_signal_marks_still_move(window, show, demo_session):
     visit_every_page(window)
     move_mark(workspace, 0, -200)
     assert figures(workspace)[1] == 200
-    assert "was not found" in workspace.panel.strip.message
+    assert "has moved" in workspace.panel.strip.message
     assert not workspace.members.isEnabled()
 
 

@@ -3,7 +3,10 @@ import csv
 import numpy as np
 import pytest
 import wfdb
+from PySide6.QtTest import QTest
 
+import atriascope
+from atriascope.simulate.sinus import sinus
 from known_rhythms import beat_session, paroxysm
 from window_helpers import click, drag, messages, press, settle, trigger
 
@@ -109,3 +112,46 @@ def test_a_click_leads_to_the_ecg(show, window):
     settle(window)
     assert np.mean(view.strip.range_s) == pytest.approx(30, abs=0.5)
     assert np.isfinite(view.strip.trace.getData()[1]).sum() > 1000
+
+
+def test_corrections_in_quick_succession_all_land(view, window):
+    (detected,) = window.session.analysis.fibrillation_s
+    for range_s in ((20, 40), (60, 80), (25, 30)):
+        view._select(range_s)
+        view._mark.trigger()
+    settle(window)
+    assert window.session.analysis.fibrillation_s == ((20, 40), (60, 80), detected)
+    assert window.session.position == 2
+
+
+def test_a_shorter_recording_with_other_leads_replaces_the_ecg(show, window):
+    view = show("rhythm")
+    press(window, "5")
+    click(view.tachogram, 50, 880)
+    show("rhythm", atriascope.open(sinus(10, leads=("II",)).recording))
+    assert view.strip.leads == ("II",)
+    assert np.isfinite(view.strip.trace.getData()[1]).any()
+
+
+def test_a_stopped_analysis_waits_to_be_started_again(view, window):
+    view.histograms.fields["stratum_bpm"].setValue(10)
+    job = window.jobs._jobs[-1]
+    job.started_s -= 1
+    window.jobs.cancel_shown()
+    view.refresh()
+    assert not window.jobs.busy
+    assert "stopped" in view.variability.lorenz.message
+    after(window, "R")
+    assert (view.result.settings.stratum_bpm, view.variability.lorenz.message) == (10, "")
+
+
+def test_enter_and_escape_give_the_keys_back_from_a_field(view, window):
+    field = view.histograms.fields["stratum_bpm"]
+    for typed, key in (("10", "Return"), ("7", "Esc")):
+        press(window, "2")
+        field.setFocus()
+        field.selectAll()
+        QTest.keyClicks(field, typed)
+        after(window, key)
+        press(window, "1")
+        assert (view.result.settings.stratum_bpm, field.get(), view.tabs.currentIndex()) == (10, 10, 0)

@@ -38,6 +38,7 @@ def test_a_study_from_a_folder_to_its_table_and_comparison(window, space, study,
     press(window, "L")
     assert space.sessions.table.texts()[-1][:3] == ["patient5", "AF", "proposed"]
     trigger(window, "Study table")
+    settle(window)
     assert openpyxl.load_workbook(tmp_path / "table.xlsx").active.max_row == 13
     press(window, "Alt+2")
     settle(window)
@@ -85,7 +86,7 @@ def test_blinded_reading_shows_nothing_else_and_stores_at_once(window, space, st
     press(blind, "Shift+Right")
     press(blind, "Return")
     assert (blind.heading.text(), blind.wave.span_ms) == ("Reader A: 2 of 12", None)
-    press(blind, "N")
+    press(blind, "X")
     stored = reading_records(Study.open(study.path))
     assert [(row["onset_ms"], row["end_ms"]) for row in stored] == [(-170, -55), (None, None)]
     press(blind, "Backspace")
@@ -99,10 +100,10 @@ def test_a_reading_that_cannot_be_stored_stays_on_screen(window, space, study):
     page = open_at(space, study, space.reading)
     page.start.trigger()
     away = study.path.rename(study.path.with_name("away"))
-    press(page.blind, "N")
+    press(page.blind, "X")
     assert "not stored yet" in page.blind.problem.text()
     away.rename(study.path)
-    press(page.blind, "N")
+    press(page.blind, "X")
     assert BlindReading(Study.open(study.path), window.reader).done == 1
     page.blind.close()
     settle(window)

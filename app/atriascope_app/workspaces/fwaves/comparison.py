@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from atriascope.fwaves.result import PARAMETERS, FWaves
 from atriascope.fwaves.settings import METHODS, Method
-from atriascope_app.widgets.parts import Label
-from atriascope_app.widgets.table import Table
+from atriascope_app.widgets.dialog import Dialog
+from atriascope_app.widgets.parts import Card, Label
+from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.workspaces.fwaves.panel import worded
 
 _COLUMNS = {
@@ -18,27 +19,27 @@ _COLUMNS = {
 }
 
 
-class Comparison(QDialog):
+class Comparison(Dialog):
     """`results` holds, for a method that cannot be used, the reason."""
 
     def __init__(self, parent: QWidget, where: str, results: Mapping[Method, FWaves | str]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Cancellation methods")
+        about = f"Medians for {where}. Left in the QRS is best at 1, and quality when high."
+        super().__init__(parent, "Cancellation methods", about)
         self.table = Table(["Method", *_COLUMNS.values()])
         self.table.set_rows(
             [
-                [METHODS[method], *(worded(result.median(name), PARAMETERS[name][1]) for name in _COLUMNS)]
+                [METHODS[method], *(_cell(result, name) for name in _COLUMNS)]
                 for method, result in results.items()
                 if not isinstance(result, str)
             ]
         )
-        close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        close.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addWidget(Label(f"Medians for {where}. Left in the QRS is best at 1, and quality when high.", wrap=True))
-        layout.addWidget(self.table)
+        self.body.addWidget(Card(self.table))
         for reason in results.values():
             if isinstance(reason, str):
-                layout.addWidget(Label(reason, "muted", wrap=True))
-        layout.addWidget(close)
-        self.resize(680, 300)
+                self.body.addWidget(Label(reason, "muted", wrap=True))
+        self.resize(700, 360)
+
+
+def _cell(result: FWaves, name: str) -> Cell:
+    median = result.median(name)
+    return Cell(worded(median, PARAMETERS[name][1]), median)

@@ -1,23 +1,21 @@
 """The ECG, what was taken out of it, and what is left, around one segment."""
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from atriascope.fwaves.detail import Detail
 from atriascope.fwaves.result import SEGMENT_S
-from atriascope_app.plots.strip import TimePlot
+from atriascope_app.plots.strip import TimePair, TimePlot
 
 _BESIDE_S = 1.5
 _LEAST_UV = 20.0
 
 
-class Traces(QWidget):
-    """Two plots on one time axis. The atrial signal has its own scale, being some twenty times smaller."""
+class Traces(TimePair):
+    """The atrial signal has its own scale, being some twenty times smaller."""
 
     def __init__(self) -> None:
-        super().__init__()
         self.ecg, self.atrial = TimePlot(y="µV", grid=False), TimePlot("Atrial signal", y="µV", grid=False)
-        self.ecg.plotItem.hideAxis("bottom")
+        super().__init__(self.ecg, self.atrial, (5, 6))
         self.ecg.set_legend([("Original", "text"), ("Ventricular estimate", "warning")])
         self.atrial.set_legend([("Residual", "accent"), ("Harmonic model", "text"), ("QRS", "faint")])
         self.estimate, self.original = self.ecg.curve("warning"), self.ecg.curve("text")
@@ -26,17 +24,10 @@ class Traces(QWidget):
         self._segment = self.ecg.spans("accent", 0.08)
         self._qrs = self.atrial.spans("faint", 0.2)
         self._shown: tuple[Detail, float] | None = None
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        for plot, other, share in ((self.ecg, self.atrial, 5), (self.atrial, self.ecg, 6)):
-            layout.addWidget(plot, share)
-            plot.view.sigXRangeChanged.connect(lambda _, span, other=other: other.show_range(*span))
 
     def set_message(self, text: str) -> None:
         self._shown = None
-        self.ecg.set_message(text)
-        self.atrial.set_message(text and " ")
+        super().set_message(text)
 
     def show_segment(self, detail: Detail, lead: str, start_s: float, accepted: bool) -> None:
         """The model is drawn only for an accepted segment: elsewhere it would suggest waves that are not there."""

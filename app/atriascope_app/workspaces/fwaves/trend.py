@@ -2,25 +2,23 @@
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from atriascope.arrays import Floats
 from atriascope.fwaves.result import PARAMETERS, SEGMENT_S, FWaves
 from atriascope.recording.recording import Recording
-from atriascope_app.plots.strip import TimePlot
+from atriascope_app.plots.strip import TimePair, TimePlot
 
 _MEDIAN_SEGMENTS = 60
 """The smooth line is the median of five minutes."""
 _FEW_SEGMENTS = 400
 
 
-class Trend(QWidget):
+class Trend(TimePair):
     picked = Signal(float)
 
     def __init__(self) -> None:
-        super().__init__()
         self.values, self.quality = TimePlot(), TimePlot(y="Quality")
-        self.values.plotItem.hideAxis("bottom")
+        super().__init__(self.values, self.quality, (6, 5))
         self.dots, self.median = self.values.dots("accent"), self.values.curve("text")
         self.rejected, self.accepted = self.quality.dots("faint"), self.quality.dots("accent")
         self._limit = self.quality.curve("warning", dashed=True)
@@ -29,12 +27,7 @@ class Trend(QWidget):
         self._marks = [plot.spans("text", 0.16) for plot in (self.values, self.quality)]
         self._lines = [plot.line("text", dashed=False) for plot in (self.values, self.quality)]
         self.quality.view.setYRange(0, 1, padding=0.08)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        for plot, other, share in ((self.values, self.quality, 6), (self.quality, self.values, 5)):
-            layout.addWidget(plot, share)
-            plot.view.sigXRangeChanged.connect(lambda _, span, other=other: other.show_range(*span))
+        for plot in (self.values, self.quality):
             plot.clicked.connect(lambda time_s, _: self.picked.emit(time_s))
 
     def set_recording(self, recording: Recording) -> None:
@@ -44,10 +37,6 @@ class Trend(QWidget):
 
     def show_all(self) -> None:
         self.quality.show_range(0, self.quality.duration_s)
-
-    def set_message(self, text: str) -> None:
-        self.values.set_message(text)
-        self.quality.set_message(text and " ")
 
     def show_result(self, result: FWaves, parameter: str, episodes_s: tuple[tuple[float, float], ...]) -> None:
         label, unit = PARAMETERS[parameter]

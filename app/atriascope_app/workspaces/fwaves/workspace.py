@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from atriascope.api.fwaves import analyze_fwaves
@@ -17,18 +16,18 @@ from atriascope.fwaves.detail import Detail, detail
 from atriascope.fwaves.result import PARAMETERS, SEGMENT_S, FWaves
 from atriascope.fwaves.separation import BLOCK_S
 from atriascope.fwaves.settings import FWaveSettings, Method
-from atriascope.progress import Cancelled
 from atriascope.session import fwaves as kept
 from atriascope.session.session import Session
 from atriascope_app.failures import explain
 from atriascope_app.plots.time_axis import format_time
 from atriascope_app.widgets.parts import GAP, Card, Label, bar, button, columns, rows, scrolling
-from atriascope_app.workspaces.base import Host, Job, Workspace
+from atriascope_app.workspaces.base import NO_BEATS, Host, Job, Workspace, missing_signal
 from atriascope_app.workspaces.fwaves.comparison import Comparison
 from atriascope_app.workspaces.fwaves.panel import Numbers, SettingsForm, verdict
 from atriascope_app.workspaces.fwaves.spectra import Spectrogram, Spectrum
 from atriascope_app.workspaces.fwaves.traces import Traces
 from atriascope_app.workspaces.fwaves.trend import Trend
+from atriascope_app.workspaces.measuring import Measuring
 
 _TRENDS = [name for name in PARAMETERS if name != "sqi"]
 
@@ -39,10 +38,9 @@ class FWavesWorkspace(Workspace):
         self.result: FWaves | None = None
         self._time_s: float | None = None
         self._detail: Detail | None = None
-        # What the last job of each kind was started for, so that neither a redraw nor a failure starts it again.
-        self._measuring: object = None
+        # What the job for the detail was started for, so that neither a redraw nor a failure starts it again.
         self._detailing: object = None
-        self._jobs: dict[str, Job] = {}
+        self._detail_job: Job | None = None
         self._new_recording = True
 
         self.traces, self.spectrum, self.spectrogram, self.trend = Traces(), Spectrum(), Spectrogram(), Trend()
@@ -60,13 +58,15 @@ class FWavesWorkspace(Workspace):
             button(self._previous, text="‹"), button(self._next, text="›"), None, button(self._exclude, text="Exclude")
         )
         self._segment = Card(self.verdict, self.numbers, self.count, steps, title="Segment")
-        self._measure_button = button(self._measure, primary=True)
+        again = button(self._measuring.again, primary=True)
+        again.hide()
+        self._measuring.again.enabledChanged.connect(again.setVisible)
         side = QWidget()
         layout = QVBoxLayout(side)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(GAP)
         layout.addWidget(self._segment)
-        layout.addWidget(Card(self.form, button(self._compare), self._measure_button), 1)
+        layout.addWidget(Card(self.form, button(self._compare), again), 1)
         panel = scrolling(side)
         panel.setMinimumWidth(side.minimumSizeHint().width() + 2 * GAP)
         spectra = columns(Card(self.spectrogram), Card(self.spectrum), stretch=(2, 1))
@@ -74,12 +74,13 @@ class FWavesWorkspace(Workspace):
         self.set_content(columns(plots, panel, stretch=(1, 0)))
 
     def unavailable(self, session: Session) -> str | None:
-        if session.has_signal or kept.current(session) is not None:
-            return None
-        return "F-waves are measured in the ECG, and there are only beat times here. Open a recording with its signal."
+        if not session.has_signal:
+            return None if kept.current(session) else f"F-waves are measured in the ECG. {missing_signal(session)}"
+        return None if len(session.analysis.beats) else NO_BEATS
 
     def reset(self) -> None:
-        self.result = self._time_s = self._detail = self._measuring = self._detailing = None
+        self.result = self._time_s = self._detail = self._detailing = None
+        self._measuring.stop()
         self._new_recording = True
 
     def refresh(self) -> None:
@@ -94,13 +95,13 @@ class FWavesWorkspace(Workspace):
         self.result = result = kept.current(session)
         for action in (*self._need_result, *self.exports):
             action.setEnabled(result is not None)
+        for action in (self._compare, self._signal_export):
+            action.setEnabled(result is not None and session.has_signal)
         if result is None:
-            if self._measuring != self._key(settings):
-                self._start_measuring()
+            if self._measuring.start(self._key(settings), lambda progress: analyze_fwaves(session, progress=progress)):
+                self._show_nothing("Measuring f-waves…")
             return
-        self._measuring = None
-        self._cancel("measure")
-        self._offer_measuring(False)
+        self._measuring.stop()
         self.trend.show_result(result, self.parameter.get(), session.analysis.fibrillation_s)
         self.count.setText(f"{result.accepted.sum()} of {len(result)} segments are accepted.")
         self._show_segment(follow=False)
@@ -134,51 +135,29 @@ class FWavesWorkspace(Workspace):
             "Previous accepted segment", "Shift+Left", "Skip back over rejected ones", partial(self._step, -1, True)
         )
         on = add("Next accepted segment", "Shift+Right", "Skip rejected segments", partial(self._step, 1, True))
-        add("Whole trend", "Ctrl+0", "Zoom the trend out to the whole recording", self.trend.show_all)
+        add("Zoom in", ("+", "="), "Show less time in the trend", partial(self._zoom, 0.5))
+        add("Zoom out", "-", "Show more time in the trend", partial(self._zoom, 2))
+        add("Whole recording", ("0", "Ctrl+0"), "Zoom the trend all the way out", self.trend.show_all)
         add("Next trend parameter", "T", "Show another parameter in the trend", self._next_parameter)
         self.add_separator()
         self._exclude = add("Exclude segment", "X", "Leave this segment out, or take it back in", self._toggle, False)
         self._compare = add(
             "Compare methods…", "C", "Try all five cancellation methods on this minute", self._compare_all
         )
-        self._measure = add("Measure f-waves", "R", "Start a measurement that was stopped", self._start_measuring)
+        self._measuring = Measuring(self, "Measuring f-waves", self._show_nothing)
         add("Default settings", "D", "Go back to the default settings; excluded segments stay", self._use_defaults)
         self._need_result = self._previous, self._next, back, on, self._exclude, self._compare
         self.add_export("F-wave segments (CSV, Excel)…", "One row per 5 s segment", self._export_segments)
-        self.add_export("Atrial signal (WFDB)…", "Every lead without its QRST", self._export_signal)
+        self._signal_export = self.add_export(
+            "Atrial signal (WFDB)…", "Every lead without its QRST", self._export_signal
+        )
 
     def _key(self, settings: FWaveSettings) -> tuple[object, ...]:
         return kept.basis(self.session), settings.method, settings.lead, settings.band_hz
 
-    def _cancel(self, kind: str) -> None:
-        if (job := self._jobs.pop(kind, None)) is not None and job.running:
-            job.cancel()
-
-    def _offer_measuring(self, offered: bool) -> None:
-        self._measure.setEnabled(offered)
-        self._measure_button.setVisible(offered)
-
-    def _start_measuring(self) -> None:
-        session = self.session
-        self._measuring = self._key(kept.settings_of(session))
-        self._offer_measuring(False)
-        self._show_nothing("Measuring f-waves…")
-        self._jobs["measure"] = self.host.run(
-            "Measuring f-waves",
-            lambda progress: analyze_fwaves(session, progress=progress),
-            lambda _: self.refresh(),
-            self._stopped,
-        )
-
-    def _stopped(self, error: Exception) -> None:
-        self._offer_measuring(True)
-        cancelled = isinstance(error, Cancelled)
-        self._show_nothing(
-            "The measurement was stopped. Choose Measure f-waves to run it." if cancelled else explain(error)
-        )
-
     def _show_nothing(self, reason: str) -> None:
-        self._cancel("detail")
+        if self._detail_job is not None:
+            self._detail_job.cancel()
         self._detail = self._detailing = None
         self._cover_detail(reason)
         self.trend.set_message(" ")
@@ -206,11 +185,11 @@ class FWavesWorkspace(Workspace):
         minute = int(start_s // BLOCK_S)
         key = self._key(result.settings), minute
         if not session.has_signal:
-            self._cover_detail("The session's signal file was not found, so only the stored numbers are shown.")
+            self._cover_detail(missing_signal(session))
         elif key != self._detailing:
             self._detail, self._detailing = None, key
             separation, episodes_s = kept.separation(session, result.settings), session.analysis.fibrillation_s
-            self._jobs["detail"] = self.host.run(
+            self._detail_job = self.host.run(
                 "Cancelling the QRST",
                 lambda _: detail(separation, result.lead, minute, result.settings.band_hz, episodes_s),
                 self._keep_detail,
@@ -237,6 +216,11 @@ class FWavesWorkspace(Workspace):
         ahead = places[(places - self.index) * direction > 0][::direction]
         if len(ahead):
             self.go_to_time(self.result.start_s[ahead[0]])
+
+    def _zoom(self, factor: float) -> None:
+        """About the selected segment."""
+        start_s, end_s = self.trend.quality.range_s
+        self.trend.quality.centre_on(self._time_s or 0.0, factor * (end_s - start_s))
 
     def _next_parameter(self) -> None:
         self.parameter.set(_TRENDS[(_TRENDS.index(self.parameter.get()) + 1) % len(_TRENDS)])
@@ -277,9 +261,7 @@ class FWavesWorkspace(Workspace):
         settings, where = replace(result.settings, lead=result.lead), f"lead {result.lead}, {self._worded(*span_s)}"
 
         def show(results: Mapping[Method, FWaves | str]) -> None:
-            dialog = Comparison(self, where, results)
-            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            dialog.open()
+            Comparison(self, where, results).open()
 
         self.host.run(
             "Comparing methods", lambda progress: kept.compare_methods(session, settings, span_s, progress), show
@@ -290,18 +272,12 @@ class FWavesWorkspace(Workspace):
         if path := self.host.ask_save_path("Export f-wave segments", name, "CSV (*.csv);;Excel (*.xlsx)"):
             sheets = tables(self.session)
             is_book = path.suffix.lower() == ".xlsx"
-            self.host.run(
-                "Exporting f-wave segments",
-                lambda _: write_xlsx(sheets, path) if is_book else write_csv(sheets["fwaves_segments"], path),
-                lambda _: self.host.status(f"Wrote {path}"),
+            self.export_to(
+                path, lambda _: write_xlsx(sheets, path) if is_book else write_csv(sheets["fwaves_segments"], path)
             )
 
     def _export_signal(self) -> None:
         session = self.session
         name = f"{safe_name(session.recording.name)}_atrial.hea"
         if path := self.host.ask_save_path("Export the atrial signal", name, "WFDB (*.hea)"):
-            self.host.run(
-                "Exporting the atrial signal",
-                lambda progress: write_atrial_signal(session, path, progress),
-                lambda _: self.host.status(f"Wrote {path}"),
-            )
+            self.export_to(path, lambda progress: write_atrial_signal(session, path, progress))

@@ -17,15 +17,15 @@ from atriascope_app.plots.items import Curve
 from atriascope_app.plots.marks import MarkPair
 from atriascope_app.plots.overlay import Overlay, paint_once
 from atriascope_app.plots.plot import Plot
-from atriascope_app.plots.traces import Lanes, ScaleBar
+from atriascope_app.plots.traces import QRS_SCRAP_MS, Lanes, ScaleBar
 from atriascope_app.widgets import theme
+from atriascope_app.widgets.parts import counted
 from atriascope_app.widgets.theme import Colour
-from atriascope_app.workspaces.pwaves.groups import Group, Groups, counted, levelled, needs_review
+from atriascope_app.workspaces.pwaves.groups import Group, Groups, levelled, needs_review
 
 NOISE_BAND = 2
 """The band reaches this many standard errors to either side."""
 _MARGIN_MS = 20
-_QRS_SCRAP_MS = 80
 _LEAST_RANGE_UV = 80
 _ROOMY_LANES = 6
 _HEADROOM_PIXELS = 18
@@ -47,8 +47,9 @@ class Look:
 class _Notes(Overlay):
     """The line at the QRS onset, and the morphology points with their names."""
 
-    def __init__(self, plot: Plot) -> None:
+    def __init__(self, plot: Plot, marks: MarkPair) -> None:
         super().__init__(plot)
+        self._marks = marks
         self.qrs_ms: float | None = None
         self.points: list[tuple[str, float, float, bool]] = []
         """Name, x, y, and whether the name goes below."""
@@ -58,7 +59,8 @@ class _Notes(Overlay):
         painter.setPen(theme.colour("muted"))
         if self.qrs_ms is not None and 0 <= (x := round(self.x_pixel(self.qrs_ms))) <= self.width():
             painter.fillRect(QRectF(x, 0, 1, self.height()), theme.colour("outline"))
-            painter.drawText(self.text_box("QRS", x, 0, anchor=0), Qt.AlignmentFlag.AlignCenter, "QRS")
+            if not any(map((box := self.text_box("QRS", x, 0, anchor=0)).intersects, self._marks.tags())):
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "QRS")
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setBrush(theme.brush("surface"))
         painter.setPen(theme.pen("text"))
@@ -84,7 +86,7 @@ class AverageView(Plot):
     placed = Signal(float, float)
 
     def __init__(self, wave: str) -> None:
-        super().__init__(x=f"Time from the {'QRS onset' if wave == 'P' else 'R peak'} (ms)", mouse="x")
+        super().__init__(x=f"Time from the {'QRS onset' if wave == 'P' else 'centre of the QRS'} (ms)", mouse="x")
         self.view.disableAutoRange()
         paint_once(self)
         self.plotItem.getAxis("left").setStyle(tickLength=0)
@@ -98,22 +100,27 @@ class AverageView(Plot):
         self.noise = self.band(alpha=0.22)
         self.chosen_beats = self.curve("text", alpha=0.8)
         self.traces: list[Curve] = []
-        # It is redrawn all through a drag, and a wider pen takes ten times as long.
         self.magnitude = self.curve("text")
-        self._notes = _Notes(self)
         self.scale_bar = ScaleBar(self)
         self.marks = MarkPair(self, ("Onset", "End"))
         self.marks.active = 0
+        self._notes = _Notes(self, self.marks)
         self.marks.held.connect(self._hold)
 
         self.marks.placed.connect(self.placed)
         self.clicked.connect(self._place_nearer)
         self.view.sigResized.connect(self._fit_height)
+        self._hold(False)
 
     @property
     def points(self) -> dict[str, float]:
         """The morphology points on show, and their times."""
         return {name: time_ms for name, time_ms, _, _ in self._notes.points}
+
+    @property
+    def crowded(self) -> bool:
+        """Whether the leads have too little height each to be read well."""
+        return not self._notes.named
 
     def show_group(self, groups: Groups, group: Group, look: Look) -> None:
         if self.marks.dragging and (self._shown is None or self._shown[1] is not group):
@@ -124,7 +131,10 @@ class AverageView(Plot):
         average, marks = group.average, group.marks
         size = groups.size(group)
         of = f"{average.count} of " if average.count < size and not isinstance(group, QrsGroup) else ""
-        self.set_title(f"{groups.wave} group {groups.analysis.number(group.id)}: {of}{counted(size, 'beat')}")
+        title = f"{groups.wave} group {groups.analysis.number(group.id)}: {of}{counted(size, 'beat')}"
+        if (transform := groups.analysis.preparation.transform) and set(look.leads) & set(ORTHOGONAL_LEADS):
+            title += f" · X, Y, Z derived ({transform.name.capitalize()})"
+        self.set_title(title)
         self.set_message("")
         drawn = (average, groups.wave_ms(group), group.colour, look, self.gain, theme.current())
         if drawn != self._drawn:
@@ -155,10 +165,10 @@ class AverageView(Plot):
             zeros["SM"] = self._magnitude_lane.zero[0]
             start_ms, end_ms = self.view.state["viewRange"][0]
             # A drag cannot scroll, so what is out of sight need not follow it.
-            seen = average.span(start_ms - _MARGIN_MS, end_ms + _QRS_SCRAP_MS) if self.marks.dragging else slice(None)
+            seen = average.span(start_ms - _MARGIN_MS, end_ms + QRS_SCRAP_MS) if self.marks.dragging else slice(None)
             uv, times_ms = levelled(average, self._magnitude_leads, onset_ms)[:, seen], self._times_ms[seen]
             magnitude = np.linalg.norm(uv, axis=0, keepdims=True)
-            magnitude[self._magnitude_lane.strays(times_ms, magnitude, _QRS_SCRAP_MS)] = np.nan
+            magnitude[self._magnitude_lane.strays(times_ms, magnitude, QRS_SCRAP_MS)] = np.nan
             self.magnitude.setData(*self._magnitude_lane.path(times_ms, magnitude))
         lines = [zero for lead, zero in zeros.items() if lead == "SM" or not look.overlaid]
         lines += lanes.zero[:1].tolist() * look.overlaid
@@ -220,7 +230,7 @@ class AverageView(Plot):
         self._lanes, self._magnitude_lane = loose.take(rows), loose.take(slice(-1, None))
         self.set_ticks("left", list(zip(every.zero.tolist(), names, strict=True)))
 
-        self._strays = self._lanes.strays(self._times_ms, self._uv, _QRS_SCRAP_MS)
+        self._strays = self._lanes.strays(self._times_ms, self._uv, QRS_SCRAP_MS)
         self._beats.clear()
         shown_uv = np.where(self._strays, np.nan, self._uv)
         colours: list[Colour] = list(range(len(rows))) if look.overlaid else [group.colour]
@@ -259,6 +269,8 @@ class AverageView(Plot):
         # Only for the drag: an exported picture must get the curves, not their pixels.
         modes = QGraphicsItem.CacheMode
         self.view.setMouseEnabled(x=not held)
+        # It is redrawn all through a drag, and a wider pen takes ten times as long.
+        self.magnitude.set_width(1 if held or theme.pixel_ratio() == 1 else 1.1)
         items: list[QGraphicsItem] = [self.members, self.chosen_beats, self.noise, *self.traces]
         for item in items:
             item.setCacheMode(modes.DeviceCoordinateCache if held else modes.NoCache)

@@ -12,17 +12,19 @@ from atriascope.session.session import Session
 from atriascope_app.plots.strip import FIRST_SPAN_S, SignalStrip
 from atriascope_app.plots.time_axis import format_time
 from atriascope_app.plots.traces import SCALE_BAR_PIXELS
-from atriascope_app.widgets.parts import Card, ShortLabel, tooltip
+from atriascope_app.widgets.parts import Card, ShortLabel, counted, tooltip
+from atriascope_app.workspaces.base import missing_signal
 from atriascope_app.workspaces.pwaves.beat_labels import LABEL_PIXELS, BeatLabels
-from atriascope_app.workspaces.pwaves.groups import counted, levelled
+from atriascope_app.workspaces.pwaves.groups import levelled
 from atriascope_app.workspaces.pwaves.lead_picker import LeadPicker
 from atriascope_app.workspaces.pwaves.selection import Selection
 from atriascope_app.workspaces.pwaves.timeline import Timeline
 
-NO_SIGNAL = "The recording that this session links to was not found. Its averages and marks are all here."
 _HINT = "Click a beat or a run. Drag to scroll, turn the wheel to zoom."
 _LONGEST_REVEAL_S = 30
 """Going to a beat zooms in if the strip shows more than this."""
+_RESTING_ECG_S = 12
+"""A recording this short is shown whole."""
 _BEAT_MS = (-300, 450)
 _LANE_PIXELS = 28
 
@@ -40,7 +42,7 @@ class BeatPanel(Card):
         self.leads = LeadPicker("One lead", "The leads of the signal strip")
         self.header.addWidget(self.caption, 1)
         self.header.addWidget(self.leads)
-        self.header.setSpacing(6)
+        self.setProperty("dense", True)
         self.body.setSpacing(0)
         self.body.setContentsMargins(10, 6, 10, 4)
         self.body.setStretchFactor(self.strip, 1)
@@ -69,7 +71,8 @@ class BeatPanel(Card):
         self._show_signal()
         if first:
             self.timeline.show_range(0, self.timeline.duration_s)
-            self.strip.centre_on(selection.groups.r_s[0] + FIRST_SPAN_S / 2 - 1, FIRST_SPAN_S)
+            span_s = _RESTING_ECG_S if self.strip.duration_s <= _RESTING_ECG_S else FIRST_SPAN_S
+            self.strip.centre_on(selection.groups.r_s[0] + span_s / 2 - 1, span_s)
         if selection.ids[:1] != self._group and selection.beat is None:
             self._show_a_member()
         self._group = selection.ids[:1]
@@ -124,7 +127,7 @@ class BeatPanel(Card):
         self.strip.setMinimumHeight(62 + min(_LANE_PIXELS * len(self.leads.leads), self.window().height() // 4))
         if not session.has_signal:
             self.strip.set_signal(None)
-            self.strip.set_message(NO_SIGNAL)
+            self.strip.set_message(missing_signal(session))
             return
         uv = levelled(average, self.leads.leads, analysis.qrs_groups[0].proposal.onset_ms)[:, average.span(*_BEAT_MS)]
         ranges_uv = 1.1 * np.nan_to_num(np.stack([uv.min(axis=1), uv.max(axis=1)], axis=1))

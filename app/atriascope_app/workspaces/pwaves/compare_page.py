@@ -17,11 +17,11 @@ from atriascope_app.plots.items import Curve
 from atriascope_app.plots.overlay import paint_once
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.traces import Lanes, ScaleBar
-from atriascope_app.widgets.parts import Label, columns
+from atriascope_app.widgets.parts import Label, columns, counted
 from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.workspaces.base import Host
 from atriascope_app.workspaces.pwaves.average_view import NOISE_BAND
-from atriascope_app.workspaces.pwaves.groups import counted, levelled
+from atriascope_app.workspaces.pwaves.groups import levelled
 from atriascope_app.workspaces.pwaves.lead_picker import LeadPicker
 from atriascope_app.workspaces.pwaves.page import Page, stack
 from atriascope_app.workspaces.pwaves.selection import Selection
@@ -142,7 +142,7 @@ class ComparePage(Page):
         for curve, group in zip(self._curves, shown, strict=False):
             curve.set_colour(group.colour)
         legend = [(str(analysis.number(group.id)), group.colour) for group in shown]
-        self.overlay.set_legend([*legend, *([("merged", "text")] if merged else [])])
+        self.overlay.set_legend([*legend, *([("Merged", "text")] if merged else [])])
         _frame(self.overlay, lanes, leads, wave_ms)
 
     def _show_difference(self, analysis: Analysis, pair: list[PGroup]) -> None:

@@ -12,8 +12,8 @@ from atriascope.pipeline.result import QrsGroup
 from atriascope_app.plots.decimate import one_path
 from atriascope_app.plots.overlay import small_font
 from atriascope_app.widgets import theme
-from atriascope_app.widgets.parts import tooltip
-from atriascope_app.workspaces.pwaves.groups import Group, Groups, counted, levelled, review_state
+from atriascope_app.widgets.parts import counted, tooltip
+from atriascope_app.workspaces.pwaves.groups import Group, Groups, levelled, review_state
 from atriascope_app.workspaces.pwaves.selection import Selection
 
 Index = QModelIndex | QPersistentModelIndex

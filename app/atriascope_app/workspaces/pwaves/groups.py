@@ -102,7 +102,3 @@ def levelled(average: Average, leads: list[str] | tuple[str, ...], zero_ms: floa
     """These leads, measured from their level just before `zero_ms`."""
     uv = average.uv[average.rows(leads)]
     return uv - uv[:, average.span(zero_ms - LEVEL_MS + 1, zero_ms)].mean(axis=1, keepdims=True)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QMenu, QPushButton
+from PySide6.QtWidgets import QMenu
 
 from atriascope.recording.names import CHEST_LEADS, LIMB_LEADS, STANDARD_LEADS
-from atriascope_app.widgets.parts import tooltip
+from atriascope_app.widgets.parts import Button, tooltip
 
 _LONGEST_TEXT = 14
 
@@ -23,7 +23,7 @@ class _StayingMenu(QMenu):
             super().mouseReleaseEvent(event)
 
 
-class LeadPicker(QPushButton):
+class LeadPicker(Button):
     """`chosen` is None until a person picks leads; `leads` then follows the default."""
 
     edited = Signal()
@@ -38,11 +38,16 @@ class LeadPicker(QPushButton):
         self._menu.aboutToShow.connect(self._fill)
         self.setMenu(self._menu)
         self.setToolTip(tooltip(tip))
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
     @property
     def leads(self) -> tuple[str, ...]:
-        return tuple(lead for lead in self._offered if lead in (self.chosen or ())) or self._default
+        # A choice carries over to the next recording, but not in part: what is left of it could hide the best lead.
+        chosen = set(self.chosen or ())
+        return (
+            tuple(lead for lead in self._offered if lead in chosen)
+            if chosen and chosen <= set(self._offered)
+            else self._default
+        )
 
     def offer(self, leads: Sequence[str], default: Sequence[str]) -> None:
         self._offered, self._default = tuple(leads), tuple(default)

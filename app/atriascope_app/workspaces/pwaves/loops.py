@@ -59,7 +59,7 @@ class Loops(QWidget):
                 for arm in (QPointF(radius, 0), QPointF(0, radius)):
                     painter.drawLine(centre - arm, centre + arm)
                 x, y = centre.x() + uv[0] * radius / ring_uv, centre.y() + sign * uv[row] * radius / ring_uv
-                painter.setPen(theme.pen(self.colour))
+                painter.setPen(theme.pen(self.colour, 1.3))
                 painter.drawPolyline(pg.functions.arrayToQPolygonF(x, y))
                 painter.setBrush(theme.brush(self.colour))
                 painter.drawEllipse(QPointF(x[len(x) // 5], y[len(y) // 5]), 2, 2)

@@ -16,7 +16,7 @@ from atriascope.session.session import Session
 from atriascope_app.plots.items import Curve
 from atriascope_app.widgets.actions import Shortcut
 from atriascope_app.widgets.parts import Card, ShortLabel, button, columns, rows
-from atriascope_app.workspaces.base import Host, Job, Workspace
+from atriascope_app.workspaces.base import NO_BEATS, Host, Job, Workspace, missing_signal
 from atriascope_app.workspaces.pwaves.average_view import NOISE_BAND, AverageView, Look
 from atriascope_app.workspaces.pwaves.beat_panel import BeatPanel
 from atriascope_app.workspaces.pwaves.group_list import GroupList
@@ -49,7 +49,7 @@ class ReviewWorkspace(Workspace):
         self._for_group: list[QAction] = []
 
         self.selection.changed.connect(self._redraw_all)
-        self.leads.edited.connect(self._redraw_all)
+        self.leads.edited.connect(self._change_leads)
         self.average.placed.connect(self._place)
         self.average.marks.moved.connect(self.measure)
         self.average.marks.held.connect(self._end_drag)
@@ -68,9 +68,9 @@ class ReviewWorkspace(Workspace):
 
     def unavailable(self, session: Session) -> str | None:
         if not session.recording.leads:
-            return "The file is a list of beats without a signal. The Rhythm workspace analyses it."
+            return f"{missing_signal(session)} The Rhythm workspace analyses it."
         if not session.analysis.qrs_groups:
-            return "No beats were found in this recording. Check that it is an ECG, and its sampling rate and unit."
+            return NO_BEATS
         return None
 
     def reset(self) -> None:
@@ -138,6 +138,11 @@ class ReviewWorkspace(Workspace):
         self.group_list.refresh()
         self.panel.refresh(self.session)
         self.redraw()
+
+    def _change_leads(self) -> None:
+        self._redraw_all()
+        if self.panel.isVisible() and self.average.isVisible() and self.average.crowded:
+            self.host.status("Press T to hide the timeline and the strip, and give the leads the whole height.")
 
     def _show_beats(self, curve: Curve, beats: Ints) -> None:
         groups, group, leads = self.selection.groups, self.selection.group, self.leads.leads
@@ -255,7 +260,7 @@ class ReviewWorkspace(Workspace):
         add(menu, "Scroll on", "PgDown", "Show the signal after this", lambda: strip.scroll_by(0.8))
         add(menu, "Zoom in", ("+", "="), "Show half as much time", lambda: strip.zoom(0.5))
         add(menu, "Zoom out", "-", "Show twice as much time", lambda: strip.zoom(2))
-        add(menu, "Whole recording", "0", "Zoom the timeline and the strip right out", self.panel.show_all)
+        add(menu, "Whole recording", ("0", "Ctrl+0"), "Zoom the timeline and the strip right out", self.panel.show_all)
         add(menu, "Larger signal", "Alt+Up", "Raise the gain of the strip", lambda: strip.amplify(1.4))
         add(menu, "Smaller signal", "Alt+Down", "Lower the gain of the strip", lambda: strip.amplify(1 / 1.4))
         add(menu, "Next set of strip leads", "Shift+L", "Show other leads in the strip", self.panel.leads.cycle)

@@ -153,7 +153,7 @@ class SettingsPage(Page):
         self.leads.chosen = values["analysis_leads"]
         automatic = analysis.preparation.analysis_leads if analysis.settings.analysis_leads is None else ()
         self.leads.offer(analysis.qrs_groups[0].average.leads, automatic)
-        self.cycle.set_legend([("not applied yet", "warning")] if self.changed else [])
+        self.cycle.set_legend([("Not applied yet", "warning")] if self.changed else [])
 
     def _options(self) -> dict[str, dict[str, Any]]:
         """The choices that depend on the recording, or on settings that were made elsewhere."""

@@ -5,21 +5,21 @@ from collections.abc import Callable
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtGui import QFontMetrics, QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from atriascope.arrays import Floats
 from atriascope.pwave import switching
 from atriascope.recording.recording import Recording
 from atriascope_app.plots.heat_map import HeatMap
-from atriascope_app.plots.overlay import Overlay, paint_once
+from atriascope_app.plots.overlay import Overlay, paint_once, small_font
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.strip import TimePlot
 from atriascope_app.plots.time_axis import format_time
 from atriascope_app.widgets import theme
-from atriascope_app.widgets.parts import ShortLabel, columns
+from atriascope_app.widgets.parts import ShortLabel, columns, counted
 from atriascope_app.widgets.table import Cell, Table
-from atriascope_app.workspaces.pwaves.groups import Groups, counted
+from atriascope_app.workspaces.pwaves.groups import Groups
 from atriascope_app.workspaces.pwaves.page import Page, stack
 from atriascope_app.workspaces.pwaves.selection import Selection
 from atriascope_app.workspaces.pwaves.timeline import Timeline
@@ -79,6 +79,9 @@ class SwitchingPage(Page):
         paint_once(self.run_lengths)
         self._bars = self.run_lengths.bars()
         self.run_lengths.set_ticks("bottom", list(enumerate(_RUN_NAMES)))
+        font = small_font(self.run_lengths.font())
+        self.run_lengths.plotItem.getAxis("bottom").setTickFont(font)
+        self.run_lengths.setMinimumWidth(len(_RUN_NAMES) * QFontMetrics(font).horizontalAdvance("10–29") + 44)
         self.matrix = HeatMap("Transitions (%)", "Next beat", "This beat")
         self.matrix.setMaximumHeight(18 * self.matrix.fontMetrics().height())
         self.changes = Table(["Time", "From", "To"])

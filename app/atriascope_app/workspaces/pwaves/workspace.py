@@ -1,24 +1,29 @@
 """The main screen: review P groups, set their marks, and merge them."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QTabBar, QWidget
+import numpy as np
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
 
+from atriascope.arrays import Ints
+from atriascope.errors import AtriascopeError
 from atriascope.export.records import group_indices
-from atriascope.pipeline.result import PGroup, Reason
+from atriascope.pipeline.result import Analysis, PGroup, Reason
 from atriascope.progress import Progress
 from atriascope.pwave.indices import Index
 from atriascope.pwave.morphology import morphology
+from atriascope.recording.recording import Recording
 from atriascope.session import rearranging
 from atriascope.session.edits import Rearrange
 from atriascope.session.rearranging import MergeSuggestion
-from atriascope_app.widgets.parts import Card, Empty, bar, button, scrolling, tooltip
+from atriascope_app.widgets.actions import DELETE
+from atriascope_app.widgets.parts import GAP, Button, Card, Empty, Tabs, bar, button, counted, scrolling, tooltip
 from atriascope_app.workspaces.base import Host
 from atriascope_app.workspaces.pwaves.compare_page import ComparePage
-from atriascope_app.workspaces.pwaves.groups import counted
 from atriascope_app.workspaces.pwaves.indices_page import IndicesPage
 from atriascope_app.workspaces.pwaves.measurements import Measurements
 from atriascope_app.workspaces.pwaves.page import Page, SidePanel
@@ -38,6 +43,14 @@ _TABS = {
 _OFFERED_CORRELATION = 0.95
 """A pair this alike is offered below the list of groups. Clearly different shapes reach 0.9."""
 _NUMBER_KEYS = 9
+
+
+class _Centre(QStackedWidget):
+    resized = Signal()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.resized.emit()
 
 
 class PWavesWorkspace(ReviewWorkspace):
@@ -80,6 +93,12 @@ class PWavesWorkspace(ReviewWorkspace):
     def show_page(self, name: str) -> None:
         self.tabs.setCurrentIndex(list(_TABS).index(name))
 
+    def reset(self) -> None:
+        super().reset()
+        # Silently, since the selection does not know the new session yet.
+        with QSignalBlocker(self.tabs):
+            self.show_page("Average")
+
     def views(self) -> Mapping[str, QWidget]:
         """Those on show: the others are not kept up to date."""
         views = dict(super().views())
@@ -96,9 +115,7 @@ class PWavesWorkspace(ReviewWorkspace):
         empty = group is None and name != "Settings"
         self._centre.setCurrentWidget(self.empty if empty else page.centre if page else self.average)
         self._side.setCurrentWidget(page.side if page and not empty else self._numbers)
-        for tool, names in self._tools.items():
-            tool.setVisible(name in names and not empty)
-
+        self._show_tools()
         self.panel.timeline.changes.setVisible(name == "Switching")
         if empty:
             self.empty.set_text("No beat has a P group", self._why_no_groups())
@@ -163,17 +180,16 @@ class PWavesWorkspace(ReviewWorkspace):
         return "\n".join([*lines, "", "Choose QRS groups in the QRS workspace, or change the Settings."])
 
     def _lay_out(self) -> None:
-        self.tabs = QTabBar()
-        self.tabs.setExpanding(False)
-        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.tabs = Tabs()
         self.add_separator()
-        for name, (key, tip) in _TABS.items():
-            action = self.add_action(f"Show {name}", key, tip, partial(self.show_page, name))
+        for number, (name, (key, tip)) in enumerate(_TABS.items(), 1):
+            action = self.add_action(f"Show {name}", (key, f"Alt+{number}"), tip, partial(self.show_page, name))
             self.tabs.setTabToolTip(self.tabs.addTab(name), action.toolTip())
         self.tabs.currentChanged.connect(self._turn_page)
         self.empty = Empty()
         self._numbers = scrolling(self.measurements)
-        self._centre, self._side = QStackedWidget(), SidePanel()
+        self._centre, self._side = _Centre(), SidePanel()
+        self._centre.resized.connect(self._show_tools)
         self._centre.addWidget(self.average)
         self._centre.addWidget(self.empty)
         self._side.addWidget(self._numbers)
@@ -183,16 +199,24 @@ class PWavesWorkspace(ReviewWorkspace):
             self.leads: ("Average", "Compare"),
         }
         centre = Card(self._centre)
+        centre.setProperty("dense", True)
         centre.body.setContentsMargins(10, 6, 10, 4)
         centre.header.addWidget(self.tabs, 1)
         for tool in self._tools:
             centre.header.addWidget(tool)
-        self.offer = QPushButton()
-        self.offer.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.offer = Button()
         self.offer.setToolTip(self._suggest.toolTip())
         self.offer.clicked.connect(self._suggest.trigger)
         self.group_card.body.addWidget(self.offer)
         self.arrange(centre, Card(self._side))
+
+    def _show_tools(self) -> None:
+        """Short of room, the toggles give way to the tabs. They are in the average's own menu too."""
+        wanted = [tool for tool, names in self._tools.items() if self.page in names and self.selection.ids]
+        if sum(widget.sizeHint().width() + GAP for widget in (self.tabs, *wanted)) - GAP > self._centre.width():
+            wanted = wanted[-1:]
+        for tool in self._tools:
+            tool.setVisible(tool in wanted)
 
     def _turn_page(self) -> None:
         self.setFocus()
@@ -208,7 +232,7 @@ class PWavesWorkspace(ReviewWorkspace):
         self._suggest = add(
             "Preview the next suggested merge", "Shift+M", "Compare the groups that are most alike", self._preview
         )
-        self.merge = add("Merge the selected groups", ("M", "Ctrl+M"), "Make one group of those selected", self._merge)
+        self.merge = add("Merge the selected groups", "M", "Make one group of those selected", self._merge)
         self.split = add(
             "Split back", "K", "Take a merged group apart again", lambda: self.session.split(selection.ids[0])
         )
@@ -220,7 +244,7 @@ class PWavesWorkspace(ReviewWorkspace):
     def _add_beat_actions(self) -> None:
         menu, tip = self.beat_menu, "Take the selected beats out of the P analysis"
         menu.addSeparator()
-        self.exclude = self.add_to(menu, "Exclude the selected beats", "Del", tip, self._exclude)
+        self.exclude = self.add_to(menu, "Exclude the selected beats", DELETE, tip, self._exclude)
         tip = "Make a group of the selected beats"
         self._to_new = self.add_to(menu, "Move to a new group", "Shift+N", tip, partial(self._move, None))
         self._to_number = [
@@ -231,9 +255,8 @@ class PWavesWorkspace(ReviewWorkspace):
         ]
         self._move_menu = QMenu(self)
         self._move_menu.aboutToShow.connect(self._fill_move_menu)
-        self._move_button = QPushButton("Move to  ")
+        self._move_button = Button("Move to  ")
         self._move_button.setMenu(self._move_menu)
-        self._move_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._move_button.setToolTip(tooltip("Put the selected beats in another P group (1 to 9)"))
         self._exclude_button = button(self.exclude, text="Exclude")
         self.panel.header.insertWidget(2, self._move_button)
@@ -293,29 +316,34 @@ class PWavesWorkspace(ReviewWorkspace):
         return f"Regrouped: {counted(len(self.session.analysis.p_groups), 'P group')}."
 
     def _exclude(self) -> None:
-        self._rearrange("Excluding beats", None)
+        self._rearrange("Excluding beats", rearranging.exclude)
 
     def _move(self, number: int | None) -> None:
-        analysis = self.session.analysis
-        self._rearrange("Moving beats", analysis.next_id if number is None else analysis.p_groups[number - 1].id)
-
-    def _rearrange(self, title: str, target: int | None) -> None:
-        """Moving beats reads them, and a run can hold thousands."""
         session, beats = self.session, self.selection.beats
-        analysis, signal = session.analysis, session.signal
+        target = None if number is None else session.analysis.p_groups[number - 1].id
 
-        def work(_: Progress) -> Rearrange:
-            if target is None:
-                return rearranging.exclude(analysis, signal, beats)
-            return rearranging.move(analysis, signal, beats, target)
-
-        def done(change: Rearrange) -> None:
-            if session.analysis is not analysis:
-                self.host.show_error("The groups changed while the beats were being read. Select them and try again.")
-                return
-            session.apply(change)
-            self.host.status(f"{change.text}.")
-            if target is not None and self.isVisible():
+        def follow() -> None:
+            if self.isVisible() and self.selection.beats is beats:
                 self.selection.select_beats(beats, reveal=False)
 
-        self.host.run(title, work, done)
+        def move(analysis: Analysis, signal: Recording, beats: Ints) -> Rearrange:
+            return rearranging.move(analysis, signal, beats, analysis.next_id if target is None else target)
+
+        self._rearrange("Moving beats", move, follow)
+
+    def _rearrange(
+        self,
+        title: str,
+        change: Callable[[Analysis, Recording, Ints], Rearrange],
+        done: Callable[[], object] | None = None,
+    ) -> None:
+        """Moving beats reads them, and a run can hold thousands."""
+        session, beats, r_ms = self.session, self.selection.beats, self.session.analysis.beats.r_ms
+
+        def plan(_: Progress) -> Rearrange:
+            analysis = session.analysis
+            if not np.array_equal(analysis.beats.r_ms, r_ms):
+                raise AtriascopeError("The beats were detected anew meanwhile. Select them and try again.")
+            return change(analysis, session.signal, beats)
+
+        self.host.edit(title, plan, done)

@@ -5,6 +5,8 @@ from functools import partial
 import numpy as np
 
 from atriascope.pipeline.result import BEAT_CODES, QrsGroup
+from atriascope.progress import Progress
+from atriascope.session.edits import Change
 from atriascope_app.widgets.form import Check, Choice
 from atriascope_app.widgets.parts import Card, Figures, Label, bar, button, scrolling, tooltip
 from atriascope_app.workspaces.base import Host
@@ -44,6 +46,7 @@ class QrsWorkspace(ReviewWorkspace):
         beat_type = stack(Label("Beat type", "heading"), self.code, self.feeds, self._labelled, stretch=(0, 0, 0, 0))
         side.addWidget(scrolling(stack(self.verdict, beat_type, self.figures, spacing=16)))
         centre = Card(self.average, title="Average")
+        centre.setProperty("dense", True)
         centre.body.setContentsMargins(10, 6, 10, 4)
         for tool in (button(self.overlay, text="Overlay"), button(self.members, text="Beats"), self.leads):
             centre.header.addWidget(tool)
@@ -66,9 +69,9 @@ class QrsWorkspace(ReviewWorkspace):
         rr_ms = rr_ms[rr_ms > 0]
         self.figures.set_figures(
             [
-                ("Beats", len(members), ""),
+                ("Beats", f"{len(members):,}", ""),
                 ("Share of all beats", f"{100 * len(members) / len(analysis.beats):.1f}", "%"),
-                ("With a P group", np.count_nonzero(analysis.beats.p_group[members]), ""),
+                ("With a P group", f"{np.count_nonzero(analysis.beats.p_group[members]):,}", ""),
                 ("Preceding RR", round(np.median(rr_ms)) if len(rr_ms) else None, "ms", "The median over the group"),
             ]
         )
@@ -83,5 +86,10 @@ class QrsWorkspace(ReviewWorkspace):
                 self.session.label_qrs(group_id, code)
 
     def _set_feeding(self, feeds: bool) -> None:
-        groups, chosen = self.session.analysis.qrs_groups, self.selection.ids
-        self.host.regroup(qrs_groups=[g.id for g in groups if (feeds if g.id in chosen else g.feeds_p)])
+        session, chosen = self.session, self.selection.ids
+
+        def plan(progress: Progress) -> Change:
+            feeding = [g.id for g in session.analysis.qrs_groups if (feeds if g.id in chosen else g.feeds_p)]
+            return session.plan_regroup(None, feeding, progress)
+
+        self.host.edit("Regrouping", plan)

@@ -25,7 +25,9 @@ class AvNodePage(Page):
         self.fit.set_legend([("Model", "text"), ("Slow", _SLOW), ("Fast", _FAST)])
         self._bars = self.fit.bars("muted", 0.3)
         self._curves = self.fit.curve(_SLOW), self.fit.curve(_FAST, dashed=True), self.fit.curve("text", 2)
-        self.trend = Plot("Refractory period and its prolongation", y="Time after a beat (ms)", time_axis=True)
+        self.trend = Plot(
+            "Refractory period and its prolongation", x="Time", y="Time after a beat (ms)", time_axis=True
+        )
         self.trend.set_legend([("Slow", _SLOW), ("Fast", _FAST)])
         self._pathways = [(self.trend.bars(colour, 0.18), self.trend.curve(colour, 2)) for colour in (_SLOW, _FAST)]
         self.plots = {"AV-node model": self.fit, "AV-node trend": self.trend}

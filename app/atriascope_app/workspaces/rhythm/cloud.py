@@ -44,7 +44,8 @@ class Cloud(Overlay):
         size, alpha = next(style for most, *style in _SIZES if count <= most)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, size > 2)
         for x, y, colour in shown:
-            pen = theme.pen(colour, size, alpha=alpha)
+            pen = theme.pen(colour, alpha=alpha)
+            pen.setWidthF(size * theme.pixel_ratio())
             pen.setCapStyle(Qt.PenCapStyle.RoundCap if size > 2 else Qt.PenCapStyle.SquareCap)
             painter.setPen(pen)
             if len(x):

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from atriascope.rhythm.episodes import Episodes
 from atriascope_app.plots.time_axis import format_time
-from atriascope_app.widgets.parts import Card, Label, bar
+from atriascope_app.widgets.parts import Card, Label, bar, counted
 from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.workspaces.rhythm.page import SIDE_PIXELS
 
@@ -22,7 +22,7 @@ class EpisodeList(Card):
     def show_episodes(self, episodes_s: Episodes, burden: float | None, source: str, start: datetime | None) -> None:
         count = len(episodes_s)
         self.set_title(f"AF burden {_percent(burden or 0)}" if count else "No fibrillation")
-        self.summary.setText(f"{count or 'No'} episode{'s' * (count != 1)}, {source}")
+        self.summary.setText(f"{counted(count, 'episode') if count else 'No episodes'}, {source}")
         self.table.set_rows(
             [
                 (*(Cell(format_time(at_s, start), at_s) for at_s in (a, b)), Cell(format_time(b - a), b - a))

@@ -33,6 +33,10 @@ class VariabilityPage(Page):
         if not len(steps):
             return
         parts = {AF: np.where(in_af, rr_ms, np.nan), OTHER: np.where(in_af, np.nan, rr_ms)}
+        names = {AF: "Fibrillation", OTHER: "Other rhythm"}
+        self.differences.set_legend(
+            [(names[colour], colour) for colour, part in parts.items() if np.isfinite(part).any()]
+        )
         # Intervals are whole ticks of the recorder's clock, and would stand in stripes and hide each other.
         blur_ms = tick_ms(rr_ms[np.isfinite(rr_ms)], _LONGEST_TICK_MS) * np.random.default_rng(0).uniform(
             -0.5, 0.5, len(rr_ms)

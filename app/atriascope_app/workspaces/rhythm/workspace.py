@@ -1,12 +1,13 @@
 """The Rhythm workspace: the tachogram and its episodes, above a tab for each analysis."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from math import isfinite
 from pathlib import Path
 
 import numpy as np
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 import atriascope
@@ -15,18 +16,20 @@ from atriascope.errors import AtriascopeError
 from atriascope.export.rhythm import tables
 from atriascope.export.tables import write_csv, write_xlsx
 from atriascope.files import safe_name
-from atriascope.progress import Cancelled, Progress
+from atriascope.progress import Progress
 from atriascope.rhythm.analysis import Rhythm
 from atriascope.rhythm.episodes import Episodes, Interval, merged, without
 from atriascope.rhythm.settings import RHYTHMS, RhythmSettings
 from atriascope.session import fwaves
 from atriascope.session import rhythm as kept
+from atriascope.session.edits import Change
 from atriascope.session.session import Session
-from atriascope_app.failures import explain
 from atriascope_app.plots.strip import FIRST_SPAN_S, SignalStrip
+from atriascope_app.widgets.actions import DELETE
 from atriascope_app.widgets.form import Choice
-from atriascope_app.widgets.parts import Card, ShortLabel, bar, button, columns, rows, tooltip
-from atriascope_app.workspaces.base import Host, Job, Workspace
+from atriascope_app.widgets.parts import GAP, Card, ShortLabel, bar, button, columns, rows, tooltip
+from atriascope_app.workspaces.base import NO_BEATS, Host, Workspace, missing_signal
+from atriascope_app.workspaces.measuring import Measuring
 from atriascope_app.workspaces.rhythm.av_node import AvNodePage
 from atriascope_app.workspaces.rhythm.cloud import AF
 from atriascope_app.workspaces.rhythm.comparison import ComparisonPage
@@ -41,17 +44,27 @@ _ANNOTATORS = (".atr", ".qrs", ".ann", ".wqrs", ".gqrs")
 _CSV_EXPORTS = {"AF episodes": "episodes", "RR intervals": "intervals", "Stratified histograms": "histograms"}
 
 
+class _Notes(ShortLabel):
+    """Takes the room that the tabs leave."""
+
+    def sizeHint(self) -> QSize:
+        tabs = self.parentWidget()
+        assert isinstance(tabs, QTabWidget)
+        taken = tabs.tabBar().sizeHint()
+        return QSize(max(tabs.width() - taken.width() - 3 * GAP, 0), taken.height())
+
+
 class RhythmWorkspace(Workspace):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self.result: Rhythm | None = None
-        self._job: Job | None = None
-        # What the last job was started for, so that neither a redraw nor a failure starts it again.
-        self._measuring: object = None
+        self._resized_to: Interval | None = None
         self._new_recording = True
         self.tachogram, self.strip = Tachogram(), SignalStrip(host.run)
         self._strip_episodes = self.strip.spans(AF, 0.1)
-        self.tabs, self.notes = QTabWidget(), ShortLabel(role="warning")
+        self.tabs, self.notes = QTabWidget(), _Notes(role="warning")
+        self.tabs.setCornerWidget(self.notes)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.rhythm = Choice({text: key for key, text in RHYTHMS.items()})
         self.rhythm.setToolTip(tooltip("The beats that the statistics and histograms take"))
         self._add_actions()
@@ -74,7 +87,12 @@ class RhythmWorkspace(Workspace):
         self.tabs.addTab(self._ecg, "ECG")
         for number in range(self.tabs.count()):
             name = self.tabs.tabText(number)
-            self.add_action(name, str(number + 1), "Show this tab", partial(self.tabs.setCurrentIndex, number))
+            self.add_action(
+                name,
+                (str(number + 1), f"Alt+{number + 1}"),
+                f"Go to {name}",
+                partial(self.tabs.setCurrentIndex, number),
+            )
 
         self.rhythm.edited.connect(lambda: self._change(rhythm=self.rhythm.get()))
         self.tachogram.clicked.connect(lambda time_s, _: self._pick(time_s))
@@ -85,15 +103,17 @@ class RhythmWorkspace(Workspace):
         self.tabs.currentChanged.connect(self._mark_ecg)
 
         ranges = (button(action) for action in (self._limit, self._whole, self._against))
-        controls = bar("Rhythm", self.rhythm, *ranges, self.notes, None)
+        controls = bar("Rhythm", self.rhythm, *ranges, None)
         above = columns(Card(self.tachogram, controls), self.episodes, stretch=(1, 0))
         self.set_content(rows(above, self.tabs, stretch=(2, 3)))
 
     def unavailable(self, session: Session) -> str | None:
-        return None if len(session.analysis.beats) > 2 else "Rhythm analysis needs at least three beats."
+        beats = len(session.analysis.beats)
+        return None if beats > 2 else "Rhythm analysis needs at least three beats." if beats else NO_BEATS
 
     def reset(self) -> None:
-        self.result = self._measuring = self.histograms.bpm = None
+        self.result = self._resized_to = self.histograms.bpm = None
+        self._measuring.stop()
         self.tachogram.selection.set_range(None)
         self._new_recording = True
 
@@ -118,14 +138,11 @@ class RhythmWorkspace(Workspace):
             action.setEnabled(self.result is not None)
         if self.result is None:
             key = [(one.checksum(), how) for one, how in subjects.values()]
-            if key != self._measuring:
-                self._measuring = key
-                self._measure()
+            self._measuring.start(
+                key, lambda progress: [kept.up_to_date(session, *item, progress) for item in subjects.items()]
+            )
             return
-        self._measuring = None
-        self._again.setEnabled(False)
-        if self._job is not None and self._job.running:
-            self._job.cancel()
+        self._measuring.stop()
         self.notes.setText(" ".join(self.result.warnings))
         self.notes.setToolTip(tooltip("\n".join(self.result.warnings)))
         for page in self._pages.values():
@@ -146,6 +163,11 @@ class RhythmWorkspace(Workspace):
         return self.session.analysis.fibrillation_s
 
     @property
+    def _correctable(self) -> bool:
+        """A correction groups the P waves again, so a recording that has moved must be found first."""
+        return self.session.has_signal or not self.session.recording.leads
+
+    @property
     def _selected_s(self) -> Interval:
         range_s = self.tachogram.selection.range_s
         assert range_s is not None
@@ -155,9 +177,14 @@ class RhythmWorkspace(Workspace):
         add, plot = self.add_action, self.tachogram
         self._mark = add("Mark selection as AF", "M", "The selected stretch is fibrillation", self._mark_selection)
         self._clear = add(
-            "Mark selection as not AF", ("X", "Del"), "The selected stretch is not fibrillation", self._clear_selection
+            "Mark selection as not AF",
+            ("X", *DELETE),
+            "The selected stretch is not fibrillation",
+            self._clear_selection,
         )
-        self._detect = add("Detect episodes again", "Shift+R", "Drop the corrections", partial(self._correct, None))
+        self._detect = add(
+            "Detect episodes again", "Shift+R", "Drop the corrections", partial(self._correct, lambda _: None)
+        )
         add("Next episode", "N", "Select the next episode", partial(self._step_episode, 1))
         add("Previous episode", "Shift+N", "Select the episode before", partial(self._step_episode, -1))
         add("Select what is in view", "Ctrl+A", "Select the tachogram as far as it shows", self._select_view)
@@ -172,12 +199,12 @@ class RhythmWorkspace(Workspace):
             "Arrival rate from f-waves", "F", "Set it to the median measured in the F-waves workspace", self._take_rate
         )
         add("Default settings", "D", "Go back to the published settings, on the whole recording", self._use_defaults)
-        self._again = add("Run the analysis", "R", "Start an analysis that was stopped", self._measure)
+        self._measuring = Measuring(self, "Analysing the rhythm", self._cover)
         add("Open beat annotations…", "O", "Take the beats from a WFDB annotation file", self._open_annotations)
         self.add_separator()
         add("Zoom in", ("+", "="), "Show less time in the tachogram", partial(plot.zoom, 0.5))
         add("Zoom out", "-", "Show more time in the tachogram", partial(plot.zoom, 2))
-        add("Whole recording", "Ctrl+0", "Zoom the tachogram all the way out", plot.show_all)
+        add("Whole recording", ("0", "Ctrl+0"), "Zoom the tachogram all the way out", plot.show_all)
         add("Earlier", "Left", "Scroll the tachogram back", partial(plot.scroll_by, -0.25))
         add("Later", "Right", "Scroll the tachogram on", partial(plot.scroll_by, 0.25))
         add("Faster stratum", "Up", "Show the histogram of the next rate", lambda: self.histograms.step(1))
@@ -198,7 +225,7 @@ class RhythmWorkspace(Workspace):
             self.strip.set_signal(session.signal, leads, ranges_uv)
         else:
             self.strip.set_signal(None)
-            self.strip.set_message("There is no signal here, only the times of the beats.")
+            self.strip.set_message(missing_signal(session))
         if self._new_recording:
             self._new_recording = False
             self.tachogram.set_recording(session.recording)
@@ -215,7 +242,7 @@ class RhythmWorkspace(Workspace):
         comparison, limited = kept.comparison_of(self.session), (settings.from_s, settings.to_s) != (0, None)
         named = {"A": (settings.from_s, settings.to_s or self.tachogram.duration_s)} if limited else {}
         self.tachogram.selection.named = named | ({"B": comparison.range_s} if comparison.range_s else {})
-        self._detect.setEnabled(corrected)
+        self._detect.setEnabled(corrected and self._correctable)
         self._whole.setEnabled(limited)
         self._alone.setEnabled(comparison.range_s is not None or comparison.other is not None)
 
@@ -229,25 +256,13 @@ class RhythmWorkspace(Workspace):
         for page in self._pages.values():
             page.cover(reason)
 
-    def _measure(self) -> None:
-        session, subjects = self.session, kept.subjects(self.session)
-        self._again.setEnabled(False)
-        self._job = self.host.run(
-            "Analysing the rhythm",
-            lambda progress: [kept.up_to_date(session, *item, progress) for item in subjects.items()],
-            lambda _: self.refresh(),
-            self._stopped,
-        )
-
-    def _stopped(self, error: Exception) -> None:
-        self._again.setEnabled(True)
-        self._cover("The analysis was stopped. Press R to run it." if isinstance(error, Cancelled) else explain(error))
-
     def _select(self, range_s: Interval | None) -> None:
         self.tachogram.selection.set_range(range_s)
         self.episodes.table.select_row(self._episodes_s.index(range_s) if range_s in self._episodes_s else None)
-        for action in (self._mark, self._clear, self._limit, self._against):
+        for action in (self._limit, self._against):
             action.setEnabled(range_s is not None)
+        for action in (self._mark, self._clear):
+            action.setEnabled(range_s is not None and self._correctable)
 
     def _select_view(self) -> None:
         start_s, end_s = self.tachogram.range_s
@@ -270,18 +285,30 @@ class RhythmWorkspace(Workspace):
             self._show_episode(ahead[::direction][0])
 
     def _mark_selection(self) -> None:
-        self._correct(merged([*self._episodes_s, self._selected_s]))
+        selected_s = self._selected_s
+        self._correct(lambda episodes_s: merged([*episodes_s, selected_s]))
 
     def _clear_selection(self) -> None:
-        self._correct(without(self._episodes_s, [self._selected_s]))
+        selected_s = self._selected_s
+        self._correct(lambda episodes_s: without(episodes_s, [selected_s]))
 
     def _resize(self, before: Interval, after: Interval) -> None:
-        if before in self._episodes_s:
-            self._correct(merged([*without(self._episodes_s, [before]), after]))
+        # While the last correction is being worked out, the episode on show does not have its new ends yet.
+        if self._correctable and (before in self._episodes_s or before == self._resized_to):
+            self._resized_to = after
+            self._correct(lambda episodes_s: merged([*without(episodes_s, [before]), after]))
 
-    def _correct(self, episodes_s: Episodes | None) -> None:
-        if episodes_s != self._episodes_s:
-            self.host.regroup(replace(self.session.analysis.settings, fibrillation_s=episodes_s))
+    def _correct(self, corrected: Callable[[Episodes], Episodes | None]) -> None:
+        """The P waves are grouped again, which is slow on a Holter. Corrections made meanwhile build on this one."""
+        session = self.session
+
+        def plan(progress: Progress) -> Change | None:
+            analysis = session.analysis
+            if (episodes_s := corrected(analysis.fibrillation_s)) == analysis.fibrillation_s:
+                return None
+            return session.plan_regroup(replace(analysis.settings, fibrillation_s=episodes_s), progress=progress)
+
+        self.host.edit("Correcting the episodes", plan)
 
     def _change(self, **values: object) -> None:
         kept.set_settings(self.session, replace(kept.settings_of(self.session), **values))  # type: ignore[arg-type]
@@ -336,11 +363,7 @@ class RhythmWorkspace(Workspace):
         name = f"{safe_name(session.recording.name)}_{table or 'rhythm'}.{'csv' if table else 'xlsx'}"
         if path := self.host.ask_save_path("Export", name, "CSV (*.csv)" if table else "Excel (*.xlsx)"):
             sheets = tables(session)
-            self.host.run(
-                f"Writing {path.name}",
-                lambda _: write_csv(sheets[table], path) if table else write_xlsx(sheets, path),
-                lambda _: self.host.status(f"Wrote {path}"),
-            )
+            self.export_to(path, lambda _: write_csv(sheets[table], path) if table else write_xlsx(sheets, path))
 
 
 def _annotations(path: Path, progress: Progress) -> Session:

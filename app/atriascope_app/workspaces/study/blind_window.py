@@ -14,7 +14,7 @@ from atriascope_app.widgets.parts import GAP, Card, Label, ShortLabel, bar, butt
 from atriascope_app.workspaces.study.wave_view import WaveView
 
 _FIRST_HINT = "Click where the P wave begins, then where it ends."
-_LATER_HINT = "Drag or click to correct. The arrow keys move a mark; O and E choose which."
+_LATER_HINT = "Drag or click to correct. The arrow keys move a mark, and Space changes which."
 
 
 class BlindWindow(QDialog):
@@ -39,19 +39,18 @@ class BlindWindow(QDialog):
             return action
 
         self._next = add("Save and go on", ("Return", "Enter"), "Store these marks", self._save)
-        self._deny = add("No P wave", "N", "Store that this average has no P wave", self._save_no_p_wave)
+        self._deny = add("No P wave", "X", "Store that this average has no P wave", self._save_no_p_wave)
         self._back = add("Back", "Backspace", "Correct the average just read", self._go_back)
         stop = add("Stop", "Esc", "Everything read is stored; go on another time", self.reject)
         menu.addSeparator()
-        add("Choose the onset", "O", "The arrow keys move the onset", lambda: self.wave.choose_mark(0))
-        add("Choose the end", "E", "The arrow keys move the end", lambda: self.wave.choose_mark(1))
+        add("Switch between onset and end", "Space", "Choose the mark to move", self.wave.switch_mark)
         add("Move 1 ms earlier", "Left", "Move the chosen mark", lambda: self.wave.nudge(-1))
         add("Move 1 ms later", "Right", "Move the chosen mark", lambda: self.wave.nudge(1))
         add("Move 5 ms earlier", "Shift+Left", "Move the chosen mark", lambda: self.wave.nudge(-5))
         add("Move 5 ms later", "Shift+Right", "Move the chosen mark", lambda: self.wave.nudge(5))
         menu.addSeparator()
-        larger = add("Larger", ("+", "="), "Amplify the traces", lambda: self.wave.amplify(1.4))
-        smaller = add("Smaller", "-", "Shrink the traces", lambda: self.wave.amplify(1 / 1.4))
+        larger = add("Larger", ("+", "=", "Shift+Up"), "Amplify the traces", lambda: self.wave.amplify(1.4))
+        smaller = add("Smaller", ("-", "Shift+Down"), "Shrink the traces", lambda: self.wave.amplify(1 / 1.4))
         self._all_leads = add("All leads", "L", "Show every surface lead", lambda: self.wave.show_leads(self._leads()))
         self._all_leads.setCheckable(True)
 

@@ -62,4 +62,4 @@ class RocPlot(Plot):
         for curve, performance in ((self.held_out, held_out), (self._training, found.training)):
             curve.setData(*(100 * rates for rates in performance.roc))
         self._threshold.setData([100 * (1 - held_out.specificity)], [100 * held_out.sensitivity])
-        self.set_legend([(f"held out, AUC {held_out.auc:.2f}", "accent"), ("training", "faint")])
+        self.set_legend([(f"Held out, AUC {held_out.auc:.2f}", "accent"), ("Training", "faint")])

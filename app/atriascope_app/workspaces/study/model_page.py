@@ -145,7 +145,7 @@ class ModelPage(Page):
         for curve, uv in ((self._wave, model.wave_uv), (self._fitted, model.fit_uv), (self._misfit, misfit_uv)):
             curve.setData(*lanes.path(times_ms, uv))
         self.fit.set_title(f"Relative residual {model.residual:.3f}")
-        self.fit.set_legend([("P wave", "text"), ("model", "accent"), ("misfit", "danger")])
+        self.fit.set_legend([("P wave", "text"), ("Model", "accent"), ("Misfit", "danger")])
         self.fit.set_ticks("left", list(zip(lanes.zero.tolist(), model.leads, strict=True)))
         self.fit.view.setRange(xRange=(-0.09 * times_ms[-1], times_ms[-1]), yRange=lanes.extent, padding=0)
 
@@ -159,7 +159,7 @@ class ModelPage(Page):
         height = max(float(poles.imag.max()), 0.02)
         sides = min(float(poles.real.min()), 0.98), max(float(poles.real.max()), 1.0)
         self.poles.view.setRange(xRange=sides, yRange=(-height, height), padding=0.1)
-        self.poles.set_legend([("unit circle", "faint")])
+        self.poles.set_legend([("Unit circle", "faint")])
         self.pole_table.set_rows(
             [
                 [*(Cell(f"{value:.6f}", value) for value in (pole.real, pole.imag, abs(pole))), Cell(f"{hz:.1f}", hz)]
@@ -195,6 +195,6 @@ class ModelPage(Page):
             return len(models)
 
         def report(count: int) -> None:
-            self.host.status(f"Wrote the models of {count} of {len(sources)} waves to {path}")
+            self.host.status(f"Exported the models of {count} of {len(sources)} waves to {path}")
 
         self.host.run("Exporting models", write, report, keep=True)

@@ -103,8 +103,7 @@ class Page(QStackedWidget):
             if path := self.host.ask_save_path(
                 tip, f"{self.opened.path.stem if self.opened else 'study'}_{name}.xlsx", TABLES
             ):
-                write_table(table, path, name.capitalize())
-                self.host.status(f"Wrote {path}")
+                self.workspace.export_to(path, lambda _: write_table(table, path, name.capitalize()))
 
         self.actions_of_study.append(action := self.workspace.add_export(text, tip, write))
         return action
@@ -120,6 +119,7 @@ class Page(QStackedWidget):
                 self.host.show_error(error)
 
         self._job = self.host.run(title, work, done, failed, keep=True)
+        self._job.dispensable = True
 
 
 class Notes(Label):

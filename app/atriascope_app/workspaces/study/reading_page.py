@@ -1,10 +1,9 @@
 """Starting a blinded reading, and how far each reader has come. It shows no wave and no marks."""
 
-from atriascope.export.provenance import counted
 from atriascope.study.blinding import BlindReading
 from atriascope.study.observers import reading_records
 from atriascope_app.widgets.form import Form
-from atriascope_app.widgets.parts import Card, Label, bar, button, columns
+from atriascope_app.widgets.parts import Card, Label, bar, button, columns, counted
 from atriascope_app.widgets.table import Table
 from atriascope_app.workspaces.base import Workspace
 from atriascope_app.workspaces.study.blind_window import BlindWindow

@@ -7,11 +7,11 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from atriascope.errors import AtriascopeError
-from atriascope.export.provenance import counted
 from atriascope.study.study import Member
 from atriascope.study.table import label_keys, study_records, study_warnings
 from atriascope.study.wording import title
-from atriascope_app.widgets.parts import Card, button
+from atriascope_app.widgets.actions import DELETE
+from atriascope_app.widgets.parts import Card, button, counted
 from atriascope_app.widgets.table import Table
 from atriascope_app.workspaces.base import Workspace
 from atriascope_app.workspaces.study.page import SESSIONS, Notes, Page
@@ -31,7 +31,7 @@ class SessionsPage(Page):
             "Import labels…", "L", "Take labels and subjects from a spreadsheet with a row per session", self._label
         )
         self.action("Review the session", "R", "Open the selected session in P waves", self._review_selected)
-        remove = self.action("Remove", "Del", "Take the selected sessions out of the study", self._remove)
+        remove = self.action("Remove", DELETE, "Take the selected sessions out of the study", self._remove)
         export = self.export("Study table…", "Every measurement, a row per session", "table", self._records)
         self.table, self.notes = Table([], multiple=True), Notes()
         self.table.row_activated.connect(self._review)

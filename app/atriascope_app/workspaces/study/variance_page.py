@@ -41,7 +41,7 @@ class VariancePage(Page):
         self.table.row_selected.connect(self._draw)
         self.plot = Plot()
         self._segments, self._means = self.plot.dots("accent", 5, 0.35), self.plot.dots("text", 8)
-        self.plot.set_legend([("segment", "accent"), ("mean", "text")])
+        self.plot.set_legend([("Segment", "accent"), ("Mean", "text")])
         self.found: VarianceRatios | None = None
         about, foot = Label(_ABOUT, "muted", wrap=True), bar(None, button(export, text="Export…"))
         left = Card(about, form, self.table, self.notes, foot, title="Inter- to intra-patient variance ratio")
@@ -52,7 +52,10 @@ class VariancePage(Page):
         self.table.set_rows([])
         self.plot.set_message("Measuring f-waves…")
         self.compute(
-            "Measuring f-waves", lambda progress: variance_ratios(study, segments, progress), self._show, self.say
+            "Measuring the study's f-waves",
+            lambda progress: variance_ratios(study, segments, progress),
+            self._show,
+            self.say,
         )
 
     def views(self) -> Mapping[str, QWidget]:

@@ -13,7 +13,7 @@ from atriascope_app.plots.decimate import one_path
 from atriascope_app.plots.items import Line
 from atriascope_app.plots.marks import MarkPair
 from atriascope_app.plots.plot import Plot
-from atriascope_app.plots.traces import Lanes, ScaleBar
+from atriascope_app.plots.traces import QRS_SCRAP_MS, Lanes, ScaleBar
 from atriascope_app.widgets.theme import Colour
 
 Span = tuple[float, float]
@@ -103,8 +103,8 @@ class WaveView(Plot):
             which = self.marks.active or 0
             self.set_span(self.marks.with_one_at(which, self.span_ms[which] + by_ms))
 
-    def choose_mark(self, which: int) -> None:
-        self.marks.active = which
+    def switch_mark(self) -> None:
+        self.marks.active = 1 - (self.marks.active or 0)
         self.marks.update()
 
     def _place(self, time_ms: float) -> None:
@@ -138,7 +138,9 @@ class WaveView(Plot):
         every = Lanes.stacked(low / self._gain, high / self._gain)
         self._lanes = every.loosened(0.15)
         own, times_ms, noise = self._lanes.take(slice(len(rows))), average.times_ms, 2 * average.noise_uv[rows]
-        self.traces.setData(*own.path(times_ms, uv[rows]), antialias=True)
+        strays = own.strays(times_ms, uv[rows], QRS_SCRAP_MS)
+        noise = noise * ~strays
+        self.traces.setData(*own.path(times_ms, np.where(strays, np.nan, uv[rows])), antialias=True)
         self._noise.set_band(*own.outline(times_ms, uv[rows] - noise, uv[rows] + noise))
         self.set_ticks("left", list(zip(every.zero.tolist(), names, strict=True)))
         bottom, top = every.extent

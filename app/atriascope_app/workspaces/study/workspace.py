@@ -5,12 +5,12 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QStackedWidget, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
 from atriascope.progress import Progress
 from atriascope.study.document import SUFFIX
 from atriascope.study.study import Study
-from atriascope_app.widgets.parts import Empty, ShortLabel, bar, button, tooltip
+from atriascope_app.widgets.parts import Empty, ShortLabel, Tabs, bar, button, tooltip
 from atriascope_app.workspaces.base import Host, Workspace
 from atriascope_app.workspaces.study.agreement_page import AgreementPage
 from atriascope_app.workspaces.study.apply_page import ApplyPage
@@ -54,7 +54,7 @@ class StudyWorkspace(Workspace):
             if page is self.reading:
                 self.agreement.empty.buttons.addWidget(button(go, primary=True, text="Go to Reading"))
 
-        self.tabs, self._stack, self._welcome = QTabBar(), QStackedWidget(), Empty("No study is open", _WELCOME)
+        self.tabs, self._stack, self._welcome = Tabs(), QStackedWidget(), Empty("No study is open", _WELCOME)
         self._welcome.buttons.addWidget(button(new, primary=True))
         self._welcome.buttons.addWidget(button(choose))
         self._stack.addWidget(self._welcome)
@@ -64,7 +64,6 @@ class StudyWorkspace(Workspace):
             self._stack.addWidget(page)
             page.changed.connect(self._changed)
             page.wanted.connect(partial(self.show_page, page))
-        self.tabs.setExpanding(False)
         self.tabs.currentChanged.connect(self._show_current)
         self.name = ShortLabel(role="heading")
         content = QWidget()
@@ -97,7 +96,7 @@ class StudyWorkspace(Workspace):
     def showEvent(self, event: QShowEvent) -> None:
         """A session may have been reviewed and saved while another workspace was on show."""
         if (study := self.study) is not None and not event.spontaneous():
-            self.host.run("Reloading the study", study.reload, self._reloaded, keep=True)
+            self.host.run("Reloading the study", study.reload, self._reloaded, keep=True).dispensable = True
 
     def _new(self) -> None:
         if not (folder := self.host.ask_folder("New study: choose the folder of sessions")):

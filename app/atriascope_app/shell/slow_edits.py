@@ -1,0 +1,139 @@
+"""Edits that take time to work out, such as a regroup. They land in the order in which they were asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from atriascope.progress import Cancelled, Progress
+from atriascope_app.workspaces.base import Plan
+
+if TYPE_CHECKING:
+    from atriascope.pipeline.settings import Settings
+    from atriascope.session.edits import Change
+    from atriascope.session.session import Session
+    from atriascope_app.shell.jobs import Job
+    from atriascope_app.shell.window import MainWindow
+
+
+class SlowEdit(NamedTuple):
+    title: str
+    plan: Plan
+    done: Callable[[], object] | None
+
+
+def regrouping(session: Session, settings: Settings | None, qrs_groups: Sequence[int] | None) -> Plan:
+    """A plan that carries only what differs from the session now, and so reverts nothing that lands before it."""
+    now = session.analysis
+    changes = {
+        name: value for name, value in vars(settings or now.settings).items() if value != vars(now.settings)[name]
+    }
+    feeds = {
+        group.id: not group.feeds_p
+        for group in now.qrs_groups
+        if qrs_groups is not None and group.feeds_p != (group.id in qrs_groups)
+    }
+
+    def plan(progress: Progress) -> Change:
+        then = session.analysis
+        feeding = [group.id for group in then.qrs_groups if feeds.get(group.id, group.feeds_p)]
+        return session.plan_regroup(replace(then.settings, **changes), feeding if feeds else None, progress)
+
+    return plan
+
+
+class SlowEdits(QObject):
+    """One is planned at a time, on the session as it then is."""
+
+    changed = Signal()
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.waiting: list[SlowEdit] = []
+        self._window = window
+        self._job: Job | None = None
+        self._afterwards: list[Callable[[], object]] = []
+        self._overtaken = 0
+        """How many of those waiting are older than the person's last quick edit."""
+        self._applying = False
+
+    @property
+    def can_withdraw(self) -> bool:
+        """Whether the last thing that the person did is still waiting, so that it is what Undo means."""
+        return len(self.waiting) > self._overtaken
+
+    def add(self, edit: SlowEdit) -> None:
+        self.waiting.append(edit)
+        if len(self.waiting) == 1:
+            self._plan_first()
+        self.changed.emit()
+
+    def afterwards(self, step: Callable[[], object]) -> None:
+        """Call `step` once nothing is waiting, unless the session is given up first."""
+        self._afterwards.append(step)
+
+    def note_edit(self) -> None:
+        if not self._applying:
+            self._overtaken = len(self.waiting)
+
+    def withdraw(self) -> str:
+        """Drop the latest, and return its title."""
+        title = self.waiting.pop().title
+        self._window.pages.invalidate()
+        if not self.waiting:
+            self._go_on()
+        self.changed.emit()
+        return title
+
+    def clear(self) -> None:
+        self.waiting, self._afterwards, self._overtaken = [], [], 0
+        self._go_on()
+
+    def _go_on(self) -> None:
+        if self._job is not None:
+            self._job.cancel()
+        self.changed.emit()
+        if self.waiting:
+            self._plan_first()
+        else:
+            steps, self._afterwards = self._afterwards, []
+            for step in steps:
+                step()
+
+    def _drop(self, count: int) -> None:
+        del self.waiting[:count]
+        self._overtaken = max(self._overtaken - count, 0)
+
+    def _plan_first(self) -> None:
+        window, session, edit = self._window, self._window.session, self.waiting[0]
+        assert session is not None
+        before = session.analysis
+
+        def apply(change: Change | None) -> None:
+            if session.analysis is not before:
+                # It was planned without the edits made meanwhile, and would wipe them out.
+                self._plan_first()
+                return
+            self._drop(1)
+            self._applying = True
+            try:
+                if change is not None:
+                    session.apply(change)
+            finally:
+                self._applying = False
+                self._go_on()
+            window.status(change.text if change else "That changes nothing.")
+            if edit.done:
+                edit.done()
+
+        def failed(error: Exception) -> None:
+            self._drop(len(self.waiting) if isinstance(error, Cancelled) else 1)
+            # Controls that the person has already changed must go back to what the session says.
+            window.pages.invalidate()
+            window.show_error(error)
+            self._go_on()
+
+        self._job = window.run(edit.title, edit.plan, apply, failed)
