@@ -211,3 +211,12 @@ def test_any_sequence_of_edits_keeps_every_beat_accounted_for(tmp_path_factory, 
         assert_accounted_for(session)
     session.go_to(0)
     assert_same(session.analysis, session.automatic)
+
+
+def test_a_mask_chooses_its_beats_and_not_the_first_two(session):
+    mask = session.analysis.p_numbers == 2
+    session.exclude_beats(mask)
+    np.testing.assert_array_equal(session.analysis.beats.p_reason == Reason.EXCLUDED, mask)
+    for wrong in (mask[1:], [3.7]):
+        with pytest.raises(AtriascopeError, match="by an index"):
+            session.exclude_beats(wrong)

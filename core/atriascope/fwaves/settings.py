@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from atriascope.errors import AtriascopeError
+from atriascope.values import make_plain
 
 Method = Literal["spatiotemporal", "average", "ica", "esn", "single-beat"]
 Estimator = Literal["likelihood", "welch", "tracking"]
@@ -43,6 +44,7 @@ class FWaveSettings:
     """A segment whose middle lies in one of these ranges does not count, whatever its quality."""
 
     def __post_init__(self) -> None:
+        make_plain(self)
         low, high = BAND_LIMITS_HZ
         rules = {
             f"The cancellation method must be one of {', '.join(METHODS)}.": self.method in METHODS,
@@ -67,4 +69,4 @@ class FWaveSettings:
 
     def measures_like(self, other: "FWaveSettings") -> bool:
         """Whether the two differ only in which measurements are shown and counted."""
-        return (self.method, self.lead, tuple(self.band_hz)) == (other.method, other.lead, tuple(other.band_hz))
+        return (self.method, self.lead, self.band_hz) == (other.method, other.lead, other.band_hz)

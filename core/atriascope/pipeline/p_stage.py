@@ -17,6 +17,7 @@ from atriascope.pipeline.settings import Interval
 from atriascope.progress import Progress, portion
 from atriascope.pwave.window import find_window
 from atriascope.recording.recording import Recording
+from atriascope.rhythm.episodes import merged
 
 _AVERAGE_MS = (-700, 500)
 _CLASSIC_LENGTH_MS = 250
@@ -66,8 +67,8 @@ def average_grid(fs: float, window_ms: Interval) -> Grid:
 
 
 def _fibrillation(signal: Recording, analysis: Analysis, progress: Progress) -> tuple[Interval, ...]:
-    if analysis.settings.fibrillation_s is not None:
-        return analysis.settings.fibrillation_s
+    if (given := analysis.settings.fibrillation_s) is not None:
+        return merged((start, min(end, signal.duration_s)) for start, end in given if start < signal.duration_s)
     if not len(analysis.beats):
         return ()
     normal = np.isin(np.array(list(analysis.codes)), _SUPRAVENTRICULAR)

@@ -7,6 +7,7 @@ from typing import Literal
 from atriascope.errors import AtriascopeError
 from atriascope.leads.transform import Transform
 from atriascope.recording.repairs import LeadRepair
+from atriascope.values import make_plain
 
 Interval = tuple[float, float]
 
@@ -52,9 +53,7 @@ class Settings:
     """Episodes of atrial fibrillation, whose beats get no P group."""
 
     def __post_init__(self) -> None:
-        # Lists are welcome, but settings must compare equal to their stored form.
-        for name, value in vars(self).items():
-            object.__setattr__(self, name, _frozen(value))
+        make_plain(self)
         window = self.window_ms or (-250, 0)
         ranges = ((self.from_s, inf if self.to_s is None else self.to_s), *self.exclude_s, *(self.fibrillation_s or ()))
         rules = {
@@ -81,10 +80,6 @@ class Settings:
     def finds_same_beats(self, other: "Settings") -> bool:
         """Whether the two differ only in how P waves are grouped and averaged."""
         return other == replace(self, **{name: getattr(other, name) for name in _P_STAGE})
-
-
-def _frozen(value: object) -> object:
-    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
 
 
 _P_STAGE = (

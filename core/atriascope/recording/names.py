@@ -9,6 +9,7 @@ STANDARD_LEADS = LIMB_LEADS + CHEST_LEADS
 ORTHOGONAL_LEADS = ("X", "Y", "Z")
 
 _SPELLING = {lead.lower(): lead for lead in STANDARD_LEADS + ORTHOGONAL_LEADS} | {"vx": "X", "vy": "Y", "vz": "Z"}
+_SPELLING |= {"di": "I", "dii": "II", "diii": "III"}  # As in French, Italian, Portuguese and Spanish.
 _PREFIX = re.compile(r"^(?:(?:mdc_ecg_lead|ecg|ekg|lead|frank)[\s_\-:.]*)+")
 _CATHETER = re.compile(
     r"^(?:cs|his|hb|hbe|hra|ra|la|rv|rva|lv|abl|map|halo|lasso|ls|pv|dd|deca|uni|stim|egm)"
@@ -16,6 +17,11 @@ _CATHETER = re.compile(
     r"|^([a-h])\d+\s*-\s*\1?\d+$",  # a bipole on one spline of a grid or a basket: A1-A2
     re.IGNORECASE,
 )
+
+
+def listed(leads: Iterable[str]) -> tuple[str, ...]:
+    """Names as a script may give them: in a list or an array, or in one text with commas."""
+    return tuple(str(lead).strip() for lead in (leads.split(",") if isinstance(leads, str) else leads))
 
 
 def standard_name(name: str) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from atriascope.arrays import Floats
 from atriascope.errors import AtriascopeError
+from atriascope.recording.names import listed, standard_names
 
 Source = Callable[[int, int], Floats]
 """Gives all leads from one sample up to another, both within the recording: float32, (leads, samples), µV.
@@ -49,15 +50,15 @@ class Recording:
 
     @classmethod
     def from_array(cls, uv: ArrayLike, fs: float, leads: Sequence[str], name: str = "recording") -> "Recording":
-        """Wrap samples in µV, shaped (leads, samples)."""
-        signal = np.atleast_2d(np.asarray(uv, np.float32))
+        """Wrap samples in µV, shaped (leads, samples). Names get their standard spelling, as those of a file do."""
+        signal, leads = np.atleast_2d(np.asarray(uv, np.float32)), standard_names(listed(leads))
         if signal.ndim != 2 or len(signal) != len(leads):
             raise AtriascopeError(
                 f"The array has shape {signal.shape}, but {len(leads)} leads are named. Pass one row per lead."
             )
         if not 0 < fs < np.inf:
             raise AtriascopeError(f"The sampling rate is {fs}. Pass a positive rate in Hz.")
-        return cls(name, float(fs), tuple(leads), signal.shape[1], lambda start, stop: signal[:, start:stop])
+        return cls(name, float(fs), leads, signal.shape[1], lambda start, stop: signal[:, start:stop])
 
     @property
     def duration_s(self) -> float:
@@ -69,9 +70,11 @@ class Recording:
             raise AtriascopeError(f"{self.name} has no lead {', '.join(missing)}. Choose from {', '.join(self.leads)}.")
         return [self.leads.index(lead) for lead in leads]
 
-    def read(self, start: int = 0, stop: int | None = None, leads: Sequence[str] | None = None) -> Floats:
+    def read(self, start: float = 0, stop: float | None = None, leads: Sequence[str] | None = None) -> Floats:
         """Samples `start` up to `stop`, shaped (leads, samples), NaN outside the recording. Do not write to it."""
-        stop = self.samples if stop is None else stop
+        # The rate is a float, and so is `10 * recording.fs`.
+        start, stop = round(start), self.samples if stop is None else round(stop)
+        leads = [leads] if isinstance(leads, str) else leads
         rows = slice(None) if leads is None else self.rows(leads)
         first, last = max(start, 0), min(stop, self.samples)
         if (first, last) == (start, stop) and first < last:

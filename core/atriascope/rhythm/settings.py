@@ -5,6 +5,7 @@ from math import inf
 from typing import Literal
 
 from atriascope.errors import AtriascopeError
+from atriascope.values import make_plain
 
 RHYTHMS = {"all": "All", "af": "Fibrillation", "other": "Outside fibrillation"}
 LIMITS: dict[str, tuple[str, float, float]] = {
@@ -36,6 +37,7 @@ class RhythmSettings:
     trend_min: float = 30.0
 
     def __post_init__(self) -> None:
+        make_plain(self)
         if not 0 <= self.from_s < (inf if self.to_s is None else self.to_s):
             raise AtriascopeError("A time range must start at 0 s or later, and end after it starts.")
         if self.rhythm not in RHYTHMS:
@@ -43,5 +45,3 @@ class RhythmSettings:
         for name, (words, low, high) in LIMITS.items():
             if (value := getattr(self, name)) is not None and not low <= value <= high:
                 raise AtriascopeError(f"{words} must be from {low} to {high}.")
-        if self.sequence_length % 1 or self.step % 1:
-            raise AtriascopeError("The sequence length and the step must be whole numbers of intervals.")

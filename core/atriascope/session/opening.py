@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from atriascope.formats.read import read_file
 from atriascope.progress import Progress, portion, silent
+from atriascope.recording.names import listed
 from atriascope.recording.recording import Recording
 from atriascope.session.recognition import is_session
 
@@ -67,7 +68,7 @@ def open(
     else:
         recording = read_file(Path(source), fs=fs, unit=unit, leads=leads)
         if not fits_in_memory(recording):
-            link = Link(str(recording.path), fingerprint(recording), fs, unit, None if leads is None else tuple(leads))
+            link = Link(str(recording.path), fingerprint(recording), fs, unit, None if leads is None else listed(leads))
     recording = held(recording, portion(progress, 0, 0.03))
     return Session(
         store.Document(recording, analyze(recording, settings or Settings(), portion(progress, 0.03, 1)), link)

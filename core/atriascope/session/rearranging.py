@@ -176,10 +176,13 @@ def _weights(analysis: Analysis, indices: Ints) -> Floats:
 
 
 def _indices(analysis: Analysis, beats: Iterable[int]) -> Ints:
-    indices = np.unique(np.fromiter(beats, int))
-    if not len(indices) or indices[0] < 0 or indices[-1] >= len(analysis.beats):
-        raise AtriascopeError(f"Choose at least one beat, by an index from 0 to {len(analysis.beats) - 1}.")
-    return indices
+    """From indices, or from a mask such as `analysis.p_numbers == 2`."""
+    count = len(analysis.beats)
+    given = np.ravel(list(beats) if isinstance(beats, Iterable) and not isinstance(beats, np.ndarray) else beats)
+    indices = np.flatnonzero(given) if given.dtype == bool and len(given) == count else np.unique(given)
+    if not len(indices) or indices.dtype.kind not in "iu" or indices[0] < 0 or indices[-1] >= count:
+        raise AtriascopeError(f"Choose at least one beat, by an index from 0 to {count - 1} or by a mask over all.")
+    return indices.astype(np.int64)
 
 
 def _rows(analysis: Analysis, indices: Ints) -> Beats:

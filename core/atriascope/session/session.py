@@ -26,7 +26,8 @@ T = TypeVar("T")
 class Session:
     """A recording, its automatic result and an ordered list of edits.
 
-    Get one from `atriascope.open`. Groups are named by `id`, beats by their index in `analysis.beats`.
+    Get one from `atriascope.open`. Groups are named by `id`, beats by their indices in `analysis.beats`
+    or by a mask over them.
     """
 
     def __init__(self, document: store.Document) -> None:
@@ -139,7 +140,7 @@ class Session:
         self.apply(Regroup("Went back to the automatic result", self.automatic))
 
     def comment(self, text: str) -> None:
-        self.apply(Change(text))
+        self.apply(Change(str(text)))
 
     def apply(self, change: Change) -> None:
         """Add a change to the history. Edits that were undone are dropped."""
