@@ -50,3 +50,13 @@ def test_the_real_bdf_equals_edfio(data):
     recording, peer = read_file(path), edfio.read_bdf(path).signals[0]
     assert recording.fs == pytest.approx(486.19, abs=0.01)
     assert_allclose(recording.read()[0], peer.data, atol=0.05)
+
+
+def test_a_lead_without_a_unit_beside_others_takes_the_option(tmp_path):
+    stored = counts(2, 200) * 1.0
+    pairs = zip(stored, ("I", "II"), ("uV", ""), strict=True)
+    edfio.Edf([edfio.EdfSignal(uv, 100, label=lead, physical_dimension=unit) for uv, lead, unit in pairs]).write(
+        tmp_path / "ecg.edf"
+    )
+    assert "To read II too, pass --unit" in read_file(tmp_path / "ecg.edf").warnings[1]
+    assert_allclose(read_file(tmp_path / "ecg.edf", unit="uV").read(), stored, atol=0.1)

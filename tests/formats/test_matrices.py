@@ -108,3 +108,26 @@ def test_mat_7_3_cannot_claim_terabytes(tmp_path):
     path = mat_7_3(tmp_path / "ecg.mat", lambda file: file.create_dataset("signal", (12, 10**11), "f8", chunks=True))
     with pytest.raises(AtriascopeError, match="far more than the file holds"):
         read_file(path, **FACTS)
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"freq": 50, "rate": 72, "ecg": STORED, "fs": [500, 500], "leads": CELLS, "unit": "uV"},
+        {"notch": {"freq": 50}, "ecg": STORED, "tm": np.arange(200) / 500, "leads": CELLS, "unit": "uV"},
+        {
+            "belt": {"fs": 25, "unit": "V", "values": np.ones(100)},
+            "ecg": {"data": STORED},
+            "header": {"fs": 500, "leads": CELLS, "unit": "uV"},
+        },
+    ],
+)
+def test_other_rates_and_units_in_a_workspace_are_not_the_signal_s(tmp_path, variables):
+    savemat(tmp_path / "ecg.mat", variables)
+    check(read_file(tmp_path / "ecg.mat"))
+
+
+def test_a_vaguely_named_rate_is_told_and_can_be_overruled(tmp_path):
+    savemat(tmp_path / "ecg.mat", {"rate": 72, "ecg": STORED, "leads": CELLS, "unit": "uV"})
+    assert "72 was taken for the sampling rate" in read_file(tmp_path / "ecg.mat").warnings[0]
+    check(read_file(tmp_path / "ecg.mat", fs=500))

@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -48,6 +49,10 @@ VARIANTS = {
     "row numbers": f",{HEADER}\n" + lines(enumerate(BODY.split()), "{},{}"),
     "clock": f"{HEADER}\n" + re.sub(r"(?m)^0", "23:59:59", BODY),
     "stated above": f"Sampling rate: 500 Hz\nUnit: mV\nII,V1\n{UNTIMED}",
+    "elapsed days": f"{HEADER}\n" + re.sub(r"(?m)^0", "0 days 00:00:00", BODY),
+    "index saved twice": f"Unnamed: 0,{HEADER.partition(',')[2]}\n{BODY}",
+    "row numbers without a header cell": "fs 500 Hz\nII/mV,V1/mV\n" + lines(enumerate(UNTIMED.split(), 1), "{},{}"),
+    "romance names": CLEAN.replace("II", "DII"),
     "minus signs": CLEAN.replace("-", "\u2212"),
     "remarks": CLEAN.replace("\n", ",ok\n").replace("ok", "note", 1),
     "footer": f"{CLEAN}End of export\n",
@@ -157,6 +162,8 @@ RR_LISTS = {
     "header and decimal commas": "RR\n" + lines(RR_MS / 1000).replace(".", ","),
     "thousands points": "RR;\n" + lines(RR_MS, "{:,};").replace(",", "."),
     "thousands blanks": lines(RR_MS, "{:,}").replace(",", "\u00a0"),
+    "pandas": pd.Series(RR_MS).to_csv(),
+    "pandas without index": pd.Series(RR_MS).to_csv(index=False),
     "ann2rr": lines(zip(np.cumsum(RR_MS) / 1000, RR_MS / 1000, strict=True), "{:.3f}\t{:.3f}"),
     "with times": "time (s),rr_ms\n" + lines(zip(np.cumsum(RR_MS) / 1000, RR_MS, strict=True), "{},{:.0f}"),
 }
@@ -180,3 +187,48 @@ def test_an_ecg_in_raw_counts_is_not_taken_for_intervals(tmp_path):
     with pytest.raises(MissingFacts, match="--unit ms") as raised:
         read_file(saved(tmp_path / "ecg.txt", lines(ecg.astype(int))))
     assert raised.value.preview.may_be_intervals
+
+
+@pytest.mark.parametrize(
+    ("line", "fs"),
+    [
+        ("Sampling rate: 1,000 Hz", 1000),
+        ("Abtastrate: 1.000 Hz", 1000),
+        ("Sample rate: 2 000 Hz", 2000),
+        ("Sample rate: 500.000 Hz", 500),
+        ("Sample rate: 128,5 Hz", 128.5),
+        ("Sample rate (kHz): 1.000", 1000),
+        ("Sampling rate: 2 ms", 500),
+        ("fs = 5.000000e+02", 500),
+        ("fs,500,500", 500),
+    ],
+)
+def test_the_rate_as_people_state_it(tmp_path, line, fs):
+    assert read_file(saved(tmp_path / "ecg.csv", f"{line}\nII (mV),V1 (mV)\n{UNTIMED}")).fs == fs
+
+
+def test_a_stated_rate_that_the_times_contradict_is_asked_about(tmp_path):
+    path = saved(tmp_path / "ecg.csv", f"Sampling rate: 1000 Hz\n{CLEAN}")
+    with pytest.raises(MissingFacts, match=r"1000 Hz, but its times give 500 Hz.*--fs"):
+        read_file(path)
+    assert read_file(path, fs=500).fs == 500
+
+
+@pytest.mark.parametrize("index", [False, True])
+def test_the_numbers_that_pandas_gives_to_columns_are_no_samples(tmp_path, index):
+    path = saved(tmp_path / "ecg.csv", pd.DataFrame(STORED.T / 1000).to_csv(index=index))
+    assert_allclose(read_file(path, fs=500, unit="mV", leads=np.array(["I", "II"])).read(), STORED, atol=1e-3)
+
+
+def test_a_transposed_frame_with_times(tmp_path):
+    frame = pd.DataFrame(STORED, ["II", "V1"], np.arange(200) / 500)
+    recording = read_file(saved(tmp_path / "ecg.csv", frame.to_csv()), unit="uV")
+    assert (recording.fs, recording.leads) == (500, ("II", "V1"))
+    assert_allclose(recording.read(), STORED)
+
+
+def test_a_gap_that_pandas_writes_as_empty_rows_is_not_closed_silently(tmp_path):
+    frame = pd.DataFrame(STORED.T * 1.0, columns=["II", "V1"])
+    frame.iloc[50:60] = np.nan
+    (warning,) = read_file(saved(tmp_path / "ecg.csv", frame.to_csv(index=False)), fs=500, unit="uV").warnings
+    assert "line 52" in warning

@@ -125,3 +125,9 @@ def test_annotations_give_beats_without_a_signal_file(tmp_path, fs):
 @pytest.mark.parametrize("name", ["ptbdb/s0010_re", "mitdb/100", "qtdb/sel100", "cpsc2021/data_101_6", "aftdb/n01"])
 def test_real_records_equal_wfdb(data, name):
     assert_allclose(read_file(data / name).read(), wfdb.rdrecord(str(data / name)).p_signal.T * 1000, atol=0.01)
+
+
+def test_volts_with_the_gain_that_wfdb_chooses_for_32_bits(tmp_path):
+    stored = counts(1)
+    wfdb.wrsamp("volts", 500, ["V"], ["II"], stored.T / 1e6, fmt=["32"], write_dir=str(tmp_path))
+    assert_allclose(read_file(tmp_path / "volts").read(), stored, atol=1e-3)

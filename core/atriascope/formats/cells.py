@@ -20,7 +20,8 @@ WHITESPACE = " "
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "?", ".", "inf", "-inf", "+inf"}
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,' ’]\d{3})*(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _CLOCK = re.compile(
-    r"\[?(?:(?P<date>\d{1,4}[-./]\d\d?[-./]\d{1,4})[T ]+)?(?:(\d{1,4}):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
+    r"\[?(?:(?P<date>\d{1,4}[-./]\d\d?[-./]\d{1,4})[T ]+|(?P<days>\d{1,3}) days?,? )?"
+    r"(?:(?P<hours>\d{1,4}):)?(?P<minutes>\d\d?):(?P<seconds>\d\d(?:[.,]\d+)?)"
     r" ?(?P<half>[AP]M)?(?:Z|[-+]\d\d:?\d\d| \d\d/\d\d/\d{4})?\]?",
     re.IGNORECASE,
 )
@@ -63,12 +64,12 @@ def clock_seconds(cell: str) -> float:
     found = _CLOCK.fullmatch(cell)
     if not found:
         raise ValueError(cell)
-    hours = int(found[2] or 0)
+    hours = 24 * int(found["days"] or 0) + int(found["hours"] or 0)
     if found["half"]:
         hours = hours % 12 + 12 * (found["half"].upper() == "PM")
     if found["date"] and re.fullmatch(r"\d{4}-\d\d-\d\d", found["date"]):
         hours += 24 * (datetime.fromisoformat(found["date"]) - datetime(2000, 1, 1)).days
-    return 3600 * hours + 60 * int(found[3]) + float(found[4].replace(",", "."))
+    return 3600 * hours + 60 * int(found["minutes"]) + float(found["seconds"].replace(",", "."))
 
 
 @dataclass

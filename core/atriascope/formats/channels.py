@@ -17,6 +17,7 @@ Frames = Callable[[int, int], Sequence[Floats] | Floats]
 
 _OTHER_SIGNAL = re.compile(
     r"(?:[lr]?e[eomr]g|[lr]oc|meg|mcg|temp|resp|sa?p?o2|pleth|ppg|pulse|light|sound|snor\w*|event|status|marker|"
+    r"labels?|annotations?|(?:patient|subject)[ _]?id|"
     r"trigger|a?bp|art|cvp|pap|icp|co2|(?:air)?flow|nasal|thor\w*|abd\w*|chin|leg|pos(?:ition)?|acc(?:el\w*)?|hr|"
     r"(?:fp|af|f|fc|t|c|cp|p|po|o)[z\d]\d?\s*[-:]\s*(?:[amo][12z]|ref|[cp]z))(?![a-z])",
     re.IGNORECASE,

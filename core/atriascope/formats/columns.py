@@ -20,7 +20,7 @@ from atriascope.formats.unknowns import PREVIEW_SAMPLES, Fact, Given, MissingFac
 from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS, standard_names
 from atriascope.recording.recording import Recording
 
-_TIME = re.compile(r"t|(?:\w+[ _])?(?:times?|timestamps?|zeit|temps|tiempo|tid)(?:[ _]\w+)?|datetime|elapsed", re.I)
+_TIME = re.compile(r"tm?|(?:\w+[ _])?(?:times?|timestamps?|zeit|temps|tiempo|tid)(?:[ _]\w+)?|datetime|elapsed", re.I)
 _INDEX = re.compile(r"#|n|nr\.?|no\.?|idx|index|row|(?:sample|beat)s?(?:[ _]?(?:#|no\.?|nr|number|index))?", re.I)
 _INTERVALS = re.compile(r"(?:r-?r|nn|ibi|rri)s?(?:[ _-]?intervall?s?)?|intervals?", re.IGNORECASE)
 _OTHER_UNIT = re.compile(r"mm ?hg|kpa|bpm|%|°c?|deg\w*|g|m/s\S*|ohms?|l/min|hz|(?:hh?:)?mm:ss\S*", re.IGNORECASE)
@@ -28,6 +28,8 @@ _RAW_UNIT = re.compile(r"adu|adc|counts?|raw|lsb|a\.?u\.?|samples?|-", re.IGNORE
 _SUFFIX = re.compile(r"(.*?)\s*(?:[(\[](?:in )?([^()\[\]]*)[)\]]|(?:[_/]| in |,? )\s*([^\s_/]+))", re.DOTALL)
 _SLOWEST_STEP_S = 0.025
 """No ECG is sampled at under 40 Hz, so a time column with larger steps and no unit is not in seconds."""
+_SAME_RATE = 0.02
+"""A stated rate and that of the time column may differ by this share, as two clocks and rounding make them."""
 _ASK = {
     "fs": ("sampling rate", "--fs (in Hz)"),
     "unit": ("unit", "--unit (uV, mV or V)"),
@@ -112,15 +114,20 @@ def from_columns(
     numbers = [n for n in numbers if n not in others]
     signals = [columns[n] for n in numbers]
     limits.check_channels(path, len(signals))
-    positions = None
+    positions = timed_fs = None
     if time is not None:
         try:
             timed_fs, positions = _timing(path, time, fs or given.fs, warnings)
-            fs = fs or timed_fs
         except AtriascopeError as error:
             if not (fs or given.fs):
                 raise MissingFacts(str(error), ("fs",), _preview(signals, None, rows)) from error
-    fs, leads, scales_uv = _facts(path, signals, given, fs, rows, warnings)
+    # Times that repeat are too coarse to contradict anything.
+    if time and fs and timed_fs and abs(timed_fs / fs - 1) > _SAME_RATE and np.diff(time.values).all():
+        if not given.fs:
+            message = f"{path.name} states a rate of {fs:g} Hz, but its times give {timed_fs:g} Hz. Pass the right one"
+            raise MissingFacts(f"{message} as --fs.", ("fs",), _preview(signals, None, rows))
+        fs = given.fs
+    fs, leads, scales_uv = _facts(path, signals, given, fs or timed_fs, rows, warnings)
 
     if rest is not None:
         samples, read = rest

@@ -18,7 +18,7 @@ from atriascope.formats.disk import cut_short, damaged, first_bytes, int24, read
 from atriascope.formats.fields import calendar, number, padded_text, positive, stated
 from atriascope.formats.units import given_microvolts, microvolts_per
 from atriascope.formats.unknowns import Given, MissingFacts, Preview
-from atriascope.recording.names import standard_names
+from atriascope.recording.names import STANDARD_LEADS, standard_name, standard_names
 from atriascope.recording.recording import Recording, Source
 
 BLOCK_BYTES = 256
@@ -147,8 +147,14 @@ def _choose(path: Path, signals: Sequence[dict[str, str]], given: Given) -> tupl
                 Preview(leads=standard_names(names[index] for index in blank)),
             )
         return [numbers[index] for index in blank], [given_microvolts(given.unit)] * len(blank), []
+    scales_uv = [microvolts_per(unit) or 1.0 for unit in units]
+    unitless = [index for index in blank if standard_name(names[index]) in STANDARD_LEADS]
+    for index in unitless if given.unit else ():
+        units[index], scales_uv[index] = "uV", given_microvolts(given.unit or "")
     kept, warnings = cardiac_channels(path, names, units)
-    return [numbers[index] for index in kept], [microvolts_per(units[index]) or 1.0 for index in kept], warnings
+    if unitless and not given.unit:
+        warnings.append(f"To read {', '.join(names[index] for index in unitless)} too, pass --unit (uV, mV or V).")
+    return [numbers[index] for index in kept], [scales_uv[index] for index in kept], warnings
 
 
 def _calibration(path: Path, signal: dict[str, str], scale_uv: float, width: int) -> tuple[float, float, int | None]:

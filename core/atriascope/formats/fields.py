@@ -12,10 +12,10 @@ from atriascope.formats.disk import damaged
 from atriascope.formats.units import microvolts_per
 
 _MAGNITUDE = 1e11
-"""No gain, rate or count comes near this or its inverse, and products of such numbers still fit float32."""
+"""No step, rate or count comes near this or its inverse, and products of such numbers still fit float32."""
 
 
-def number(path: Path, text: str | None, what: str) -> float:
+def number(path: Path, text: str | None, what: str, most: float = _MAGNITUDE) -> float:
     """A number with a decimal point, or the comma that devices set to another language write."""
     if text is None or not text.strip():
         raise damaged(path, f"it does not give its {what}")
@@ -23,7 +23,7 @@ def number(path: Path, text: str | None, what: str) -> float:
         value = float(text.replace(",", "."))
     except ValueError:
         value = math.nan
-    if not (value == 0 or 1 / _MAGNITUDE < abs(value) < _MAGNITUDE):
+    if not (value == 0 or 1 / _MAGNITUDE < abs(value) < most):
         raise damaged(path, f"its {what} is {text.strip()[:30]!r}")
     return value
 

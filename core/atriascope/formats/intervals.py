@@ -16,11 +16,13 @@ _USUAL_RR_S = (0.2, 2.5)
 
 def interval_recording(path: Path, intervals: Floats, unit: str) -> Recording:
     """The beats of a list of RR intervals, the first at time 0."""
+    skipped = _leading_zeros(intervals)
+    intervals = intervals[skipped:]
     if not (is_valid := (intervals > 0) & (intervals < 1e12)).all():
         bad = int(is_valid.argmin())
         raise AtriascopeError(
-            f"RR interval {bad + 1} of {path.name} is {intervals[bad]:g}. Every interval must be a number above 0: "
-            "correct or remove it."
+            f"RR interval {skipped + bad + 1} of {path.name} is {intervals[bad]:g}. "
+            "Every interval must be a number above 0: correct or remove it."
         )
     rr_ms = np.round(intervals.astype(np.float64) * 1000 * (seconds_per(unit) or 1), 3)
     if not len(rr_ms) or not _USUAL_RR_S[0] / 5 <= np.median(rr_ms) / 1000 <= _USUAL_RR_S[1] * 4:
@@ -35,11 +37,17 @@ def likely_interval_unit(values: Floats, is_certain: bool) -> str | None:
 
     An ECG in raw counts can have that size too, so unless the file says RR, it must not look like one.
     """
+    values = values[_leading_zeros(values) :]
     finite = values[abs(values) < 1e12].astype(np.float64)
     if not len(finite) or (not is_certain and (len(finite) < 2 or np.mean(finite > 0) < 0.99 or _is_spiky(finite))):
         return None
     low, high = _USUAL_RR_S
     return next((unit for unit, per_s in (("s", 1), ("ms", 1000)) if low <= np.median(finite) / per_s <= high), None)
+
+
+def _leading_zeros(values: Floats) -> int:
+    """Some programs give the first beat an interval of 0, and pandas calls a column without a name 0."""
+    return int(len(values) > 1 and values[0] == 0)
 
 
 def _is_spiky(values: Floats) -> bool:

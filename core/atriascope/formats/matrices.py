@@ -25,9 +25,14 @@ _LOADED_VALUES = 20_000_000
 """A larger matrix is read on demand, and only its start is searched for a time column."""
 _HEAD_SAMPLES = 10_000
 _SIGNAL = re.compile(r"(?:e[ck]g_?)?(?:e[ck]g|sig|signals?|data|val|samples|x|y)")
-_RATE = re.compile(r"fs(?:_hz)?|s?freq(?:uency)?|s?rate|sr|hz|sampl(?:e|ing)_?(?:rate|freq\w*)(?:_hz)?")
+_RATE = re.compile(r"fs(?:_hz)?|sfreq(?:uency)?|srate|sr|sampl(?:e|ing)_?(?:rate|freq\w*)(?:_hz)?")
+_ANY_RATE = re.compile(r"freq(?:uency)?|rate|hz")
+"""These may also be a heart rate or a filter's frequency."""
+_FEWEST_SAMPLES = 100
+"""A shorter array describes a signal, and is none."""
 _LEADS = re.compile(r"leads|labels?|channels|(?:lead|channel|ch|sig|signal)_?(?:names?|labels?)|lead")
 _UNIT = re.compile(r"units?")
+_IDENTIFIERS = re.compile("identifiers")
 
 
 @dataclass(frozen=True)
@@ -100,18 +105,25 @@ def read_npy(path: Path, given: Given) -> Recording:
 
 def from_variables(path: Path, variables: Variables, given: Given) -> Recording:
     """The signal is a vector per lead, or one matrix. Variables such as `fs`, `t`, `leads` and `unit` describe it."""
-    texts = {name: value for name, value in variables.items() if isinstance(value, list)}
     matrices = {name: value for name, value in variables.items() if isinstance(value, Matrix)}
     scalars = {name: matrix for name, matrix in matrices.items() if matrix.size == 1}
     times = {name: matrix for name, matrix in matrices.items() if min(matrix.shape) == 1 and _is_time(_last(name))}
     signals = {name: matrix for name, matrix in matrices.items() if name not in scalars and name not in times}
     if not signals:
         raise AtriascopeError(f"{path.name} holds no matrix of numbers. Save the signal as a plain numeric array.")
-    chosen, labels, notes = _choose(signals, _lines(texts, _LEADS))
+    names, notes = _choose(signals)
+    chosen = [signals[name] for name in names]
+    # Another struct with a signal of its own, such as the respiration, describes that one.
+    foreign = {_struct(name) for name, matrix in signals.items() if matrix.size >= _FEWEST_SAMPLES}
+    about = {
+        name: variables[name]
+        for name in sorted(variables, key=lambda name: _struct(name) != _struct(names[0]))
+        if _struct(name) not in foreign or names[0].startswith(_struct(name))
+    }
     samples, count = max(chosen[0].shape), sum(min(matrix.shape) for matrix in chosen)
     limits.check_channels(path, count)
     limits.check_length(path, samples, limits.MAX_RATE_HZ)
-    units = _lines(texts, _UNIT)
+    labels, units = _labels(names, count, _lines(about, _LEADS)), _lines(about, _UNIT)
     units = units if len(units) == count else units[:1] * count if len(units) == 1 else [""] * count
     time = [name for name, matrix in times.items() if matrix.size == samples == max(matrix.shape)][:1]
     chosen += [times[name] for name in time]
@@ -126,34 +138,51 @@ def from_variables(path: Path, variables: Variables, given: Given) -> Recording:
         Column(name, own or unit, column)
         for (name, own), unit, column in zip(named, [*units, ""], values, strict=False)
     ]
-    rate = next((matrix for name, matrix in scalars.items() if _RATE.fullmatch(_last(name).lower())), None)
-    fs = float(rate.along_time(0, 1)[0, 0]) if rate else None
+    fs = _stated_hz(about, _RATE)
+    if not fs and not given.fs and not time and (fs := _stated_hz(about, _ANY_RATE)):
+        notes.append(f"A variable with the value {fs:g} was taken for the sampling rate. If that is wrong, pass --fs.")
     recording = from_columns(path, columns, given, fs, rest=(samples, read) if is_large else None)
-    pairs = [line.partition(": ") for line in texts.get("identifiers", [])]
+    pairs = [line.partition(": ") for line in _lines(variables, _IDENTIFIERS)]
     return replace(recording, identifiers={key: text for key, _, text in pairs}, warnings=(*notes, *recording.warnings))
 
 
-def _choose(signals: Mapping[str, Matrix], leads: list[str]) -> tuple[list[Matrix], list[str], list[str]]:
-    """The matrices that make up the signal, a label for each of their channels, and warnings."""
-    vectors = {
-        name: matrix
-        for name, matrix in signals.items()
-        if min(matrix.shape) == 1 and standard_name(name_and_unit(_last(name))[0]) in STANDARD_LEADS + ORTHOGONAL_LEADS
-    }
+def _choose(signals: Mapping[str, Matrix]) -> tuple[list[str], list[str]]:
+    """The names of the matrices that make up the signal, and warnings."""
+    vectors = {name: matrix for name, matrix in signals.items() if min(matrix.shape) == 1 and _is_lead(name)}
     is_plot = {_last(name) for name in vectors} <= {"x", "y"}
     if not is_plot and len({matrix.size for matrix in vectors.values()}) == 1:
-        return list(vectors.values()), [_last(name) for name in vectors], []
+        return list(vectors), []
     largest = max(matrix.size for matrix in signals.values())
     rivals = [name for name, matrix in signals.items() if matrix.size * 20 >= largest]
     name = max(rivals, key=lambda name: (bool(_SIGNAL.fullmatch(_last(name).lower())), signals[name].size))
-    count = min(min(signals[name].shape), limits.MAX_CHANNELS)
+    others = ", ".join(other for other in rivals[:6] if other != name)
+    return [name], [f"The variable {name} was read as the signal, not {others}."] if others else []
+
+
+def _labels(names: Sequence[str], count: int, leads: list[str]) -> list[str]:
+    """A label for each of the `count` channels in the variables with these names."""
+    if len(names) == count and all(map(_is_lead, names)) and not {*map(_last, names)} <= {"x", "y"}:
+        return [_last(name) for name in names]
     if len(leads) == 1 and count > 1:
         leads = re.split(r"\s*[,;]\s*", leads[0]) if re.search("[,;]", leads[0]) else leads[0].split()
-    if len(leads) != count:
-        is_intervals = count == 1 and Column.named(*name_and_unit(_last(name))).is_intervals
-        leads = [_last(name) if is_intervals else ""] * count
-    others = ", ".join(other for other in rivals[:6] if other != name)
-    return [signals[name]], leads, [f"The variable {name} was read as the signal, not {others}."] if others else []
+    if len(leads) == count:
+        return leads
+    is_intervals = count == 1 and Column.named(*name_and_unit(_last(names[0]))).is_intervals
+    return [_last(names[0]) if is_intervals else ""] * count
+
+
+def _stated_hz(variables: Variables, pattern: re.Pattern[str]) -> float | None:
+    """The value of the first variable with such a name that holds a rate: once, or the same for every lead."""
+    for name, value in variables.items():
+        if pattern.fullmatch(_last(name).lower()) and isinstance(value, Matrix) and value.size <= limits.MAX_CHANNELS:
+            rates = np.unique(value.along_time(0, max(value.shape)))
+            if len(rates) == 1 and 0 < rates[0] < math.inf:
+                return float(rates[0])
+    return None
+
+
+def _is_lead(name: str) -> bool:
+    return standard_name(name_and_unit(_last(name))[0]) in STANDARD_LEADS + ORTHOGONAL_LEADS
 
 
 def _is_time(name: str) -> bool:
@@ -161,8 +190,14 @@ def _is_time(name: str) -> bool:
     return name != "s" and Column.named(*name_and_unit(name)).is_time
 
 
-def _lines(texts: Mapping[str, list[str]], pattern: re.Pattern[str]) -> list[str]:
-    return next((lines for name, lines in texts.items() if pattern.fullmatch(_last(name).lower())), [])
+def _lines(variables: Variables, pattern: re.Pattern[str]) -> list[str]:
+    named = (value for name, value in variables.items() if pattern.fullmatch(_last(name).lower()))
+    return next((value for value in named if isinstance(value, list)), [])
+
+
+def _struct(name: str) -> str:
+    """What comes before the last field, with its dot."""
+    return name.removesuffix(_last(name))
 
 
 def _last(name: str) -> str:

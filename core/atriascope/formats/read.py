@@ -25,7 +25,7 @@ from atriascope.formats.unknowns import Given
 from atriascope.formats.wfdb_beats import read_beats
 from atriascope.formats.wfdb_header import read_header
 from atriascope.formats.wfdb_signal import read_wfdb, record_files
-from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS, standard_names
+from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS, listed, standard_names
 from atriascope.recording.recording import Recording
 
 _SELF_DESCRIBING: dict[Format, Callable[[Path], Recording]] = {
@@ -63,7 +63,7 @@ def read_file(
     """
     if fs is not None and not 0 < fs < math.inf:
         raise AtriascopeError(f"The sampling rate is {fs}. Pass a positive rate in Hz.")
-    given = Given(fs, unit or None, leads.split(",") if isinstance(leads, str) else leads)
+    given = Given(None if fs is None else float(fs), unit or None, None if leads is None else listed(leads))
     with _reading(path) as file:
         kind, main = recognise(file)
         if kind in _SELF_DESCRIBING:

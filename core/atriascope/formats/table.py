@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -47,8 +47,8 @@ class Shape:
     """The first rows."""
 
 
-def lines_of(path: Path) -> Iterator[Line]:
-    """The lines that are not empty, nor empty rows of a spreadsheet."""
+def lines_of(path: Path, hollow: list[int] | None = None) -> Iterator[Line]:
+    """The lines that are not empty, nor empty rows of a spreadsheet. The numbers of the latter collect in `hollow`."""
     with path.open(encoding=_encoding(path), errors="replace") as file:
         for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
             if len(line) == _LONGEST_LINE:
@@ -57,6 +57,8 @@ def lines_of(path: Path) -> Iterator[Line]:
                 )
             if not _BLANK.fullmatch(line := tidy(line).rstrip("\n")):
                 yield number, line
+            elif hollow is not None and line.strip():
+                hollow.append(number)
 
 
 def find_shape(path: Path, after_line: int = 0, one_column: bool = False) -> Shape | None:
@@ -86,25 +88,29 @@ def find_shape(path: Path, after_line: int = 0, one_column: bool = False) -> Sha
     return Shape(delimiter, kinds, above, rows[first][0], tuple(texts[first:][:20]))
 
 
-def data_lines(path: Path, shape: Shape) -> Iterator[Line]:
+def data_lines(path: Path, shape: Shape, hollow: list[int] | None = None) -> Iterator[Line]:
     """The table's lines, without comments and without a header that is repeated on every page."""
     repeated = set(shape.above)
-    for number, text in lines_of(path):
+    for number, text in lines_of(path, hollow):
         if number >= shape.first_line and text not in repeated and not _is_comment(text):
             yield number, text
 
 
-def read_columns(path: Path, shape: Shape, wanted: Sequence[int]) -> tuple[list[Floats], list[str]]:
+def read_columns(
+    path: Path, shape: Shape, wanted: Sequence[int], is_timed: bool = True
+) -> tuple[list[Floats], list[str]]:
     """These columns, and warnings. A column that only rises stays float64, since it may be a time."""
     numbers, width = Numbers(shape.delimiter), len(shape.kinds)
     # Refuse at once what could not fit even if its rows were twice as long as the first.
     row_bytes = 2 * len(max(shape.rows, key=len).encode(_encoding(path), "replace"))
     limits.check_fits_memory(path, path.stat().st_size // row_bytes * len(wanted))
-    lines = data_lines(path, shape)
+    hollow: list[int] = []
+    lines = data_lines(path, shape, None if is_timed else hollow)
     pieces: list[list[Floats]] = [[] for _ in wanted]
     refused: list[tuple[int, str]] = []
-    count = 0
+    count = last_line = 0
     while chunk := list(islice(lines, max(_CHUNK_VALUES // width, 1))):
+        last_line = chunk[-1][0]
         if not count:
             numbers.learn([cell for _, text in chunk[:_HEAD_LINES] for cell in split(text, shape.delimiter)])
         values = None if refused else numbers.quickly([text for _, text in chunk], width, wanted)
@@ -116,6 +122,12 @@ def read_columns(path: Path, shape: Shape, wanted: Sequence[int]) -> tuple[list[
     if not count:
         raise AtriascopeError(f"{path.name} has no complete row of numbers. Export it again.")
     warnings = [f"The file's end was left out, from line {refused[0][0]}: {refused[0][1]}."] if refused else []
+    # One empty row is layout. Several on end may be how pandas writes a gap, and no time column would show it.
+    if runs := [this for this, then in pairwise(hollow) if then == this + 1 and shape.first_line < this < last_line]:
+        warnings.append(
+            f"Rows of empty cells were passed over, the first at line {runs[0]}. "
+            "If they stand for missing samples, write NaN in them: else all later times are too early."
+        )
     return [np.concatenate(pieces.pop(0)) for _ in wanted], warnings
 
 
@@ -189,9 +201,18 @@ def _first_row(texts: Sequence[str], delimiter: str, kinds: Sequence[Kind]) -> i
         return None
     while first > 0 and is_spoilt(first - 1):
         first -= 1
-    # pandas numbers the columns that have no names.
-    numbered = [[str(n + base) for n in range(len(kinds))] for base in (0, 1)]
-    return first + (len(kinds) > 2 and first < len(texts) - 1 and split(texts[first], delimiter) in numbered)
+    return first + (first < len(texts) - 1 and _numbers_columns(*(split(t, delimiter) for t in texts[first:][:2])))
+
+
+def _numbers_columns(row: Sequence[str], below: Sequence[str]) -> bool:
+    """Whether a row is the header that pandas gives to columns without names, with or without its index."""
+    is_indexed = len(row) > 1 and not row[0]
+    names = list(row[is_indexed:])
+    if not any(names == [str(n + base) for n in range(len(names))] for base in (0, 1)):
+        return False
+    if is_indexed:
+        return len(names) > 2 or below[0] in ("0", "0.0")
+    return len(names) > 2 or (len(names) == 2 and all("." in cell for cell in below))
 
 
 def _fits(row: Sequence[Kind], kinds: Sequence[Kind]) -> bool:

@@ -15,6 +15,8 @@ from atriascope.formats.fields import moment, number
 
 _DEFAULT_HZ = 250.0
 _DEFAULT_GAIN = 200.0
+_LARGEST_GAIN = 1e18
+"""The wfdb library spreads each lead over all 32 bits, which for a flat lead in volts is a vast gain."""
 _RECORD = re.compile(r"[^\s/]+(?:/(\d{1,18}))?\s+(\d{1,18})(?:\s+([^\s/(]+)\S*(?:\s+(\d{1,30})(?:\s+(.*))?)?)?")
 _FORMAT = re.compile(r"(\d{1,3})(?:x(\d{1,6}))?(?::(\d{1,9}))?(?:\+(\d{1,15}))?")
 _GAIN = re.compile(r"([^(/]+)(?:\((-?\d{1,18})\))?(?:/(.*))?")
@@ -99,7 +101,7 @@ def _signal(path: Path, line: str) -> Signal:
         max(int(layout[2] or 1), 1),
         int(layout[3] or 0),
         int(layout[4] or 0),
-        number(path, gain[1], "gain") or _DEFAULT_GAIN,
+        number(path, gain[1], "gain", _LARGEST_GAIN) or _DEFAULT_GAIN,
         int(gain[2] or (fields[3] if numbers > 1 else 0)),
         gain[3] or "mV",
         " ".join(fields[2 + numbers :]),

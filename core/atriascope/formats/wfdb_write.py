@@ -21,6 +21,7 @@ def write_wfdb(
     progress: Progress = silent,
     *,
     identifiers: bool = False,
+    comment: str = "",
 ) -> None:
     """Write the header `path` and a signal file beside it.
 
@@ -52,6 +53,8 @@ def write_wfdb(
         for lead, scale, first, checksum in zip(recording.leads, scales, firsts, sums.astype(np.int16), strict=True):
             gain = f"{1000 / scale.step_uv:.12g}({round(-scale.centre_uv / scale.step_uv)})/mV"
             lines.append(f"{name}.dat {bits} {gain} {bits} 0 {first} {checksum} 0 {lead}")
+        if comment:
+            lines.append(f"# {comment}")
         if identifiers:
             lines += [f"# {key}: {value}" for key, value in recording.identifiers.items()]
         header.write_bytes("".join(" ".join(line.split()) + "\n" for line in lines).encode(errors="replace"))
