@@ -2,6 +2,7 @@ import csv
 import subprocess
 import sys
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -127,3 +128,33 @@ def test_a_cluster_finishes_the_job_when_a_worker_is_killed(tmp_path):
     assert set(statuses(outcomes)) <= {"analysed", "resumed"}
     batch(tmp_path / "in", tmp_path / "local", jobs=1)
     assert rows(tmp_path / "out" / "results.csv") == rows(tmp_path / "local" / "results.csv")
+
+
+def test_a_corrected_rate_is_analysed_again(tmp_path):
+    np.save(tmp_path / "ecg.npy", sinus(12, fs=250).recording.read())
+    facts = {"unit": "uV", "leads": ["X", "Y", "Z"], "jobs": 1}
+    runs = [batch(tmp_path, tmp_path / "out", fs=fs, **facts) for fs in (300, 250, 250)]
+    assert [outcome.status for (outcome,) in runs] == ["analysed", "analysed", "resumed"]
+    session = atriascope.open(tmp_path / "out" / "ecg.h5")
+    assert session.recording.fs == 250
+    session.comment("seen")
+    session.save()
+    assert "--fs" in batch(tmp_path, tmp_path / "out", fs=300, **facts)[0].warnings[-1]
+
+
+def test_edits_stay_in_the_table_when_a_file_of_the_same_name_comes_and_goes(tmp_path):
+    folder, out = tmp_path / "in", tmp_path / "out"
+    header = write_wfdb(sinus(12, fs=250).recording, folder)
+
+    def review(outcome):
+        session = atriascope.open(outcome.session)
+        session.comment("seen")
+        session.save()
+
+    review(batch(folder, out, jobs=1)[0])
+    main(["convert", str(header), str(header.with_suffix(".edf"))])
+    outcomes = batch(folder, out, jobs=1)
+    assert [(o.session.name, o.status) for o in outcomes] == [("record.edf.h5", "analysed"), ("record.h5", "edited")]
+    review(outcomes[0])
+    header.unlink()
+    assert [(o.session.name, o.status) for o in batch(folder, out, jobs=1)] == [("record.edf.h5", "edited")]

@@ -2,7 +2,8 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -13,11 +14,13 @@ from atriascope.files import replacing
 from atriascope.formats.read import find_recordings, source_files
 from atriascope.pipeline.settings import Settings
 from atriascope.progress import Progress, silent
+from atriascope.recording.names import listed
 from atriascope.session import opening, store
 from atriascope.session.session import Session
 from atriascope.study.workers import cores, on_cluster, on_cores
 
 _RESULTS, _FAILURES, _WORKBOOK = "results.csv", "failures.csv", "results.xlsx"
+_ORIGIN = "batch"
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,17 @@ class Outcome:
     """Its part of the table."""
     warnings: tuple[str, ...] = ()
     error: str = ""
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """What a session was made from. It is stored there, so that the next run can tell whether that still holds."""
+
+    suffix: str
+    size_bytes: int
+    fs: float | None
+    unit: str | None
+    leads: tuple[str, ...] | None
 
 
 @dataclass(frozen=True)
@@ -72,8 +86,8 @@ def batch(
     with replacing(out / _FAILURES) as draft:
         draft.touch()
 
-    reading = {"fs": fs, "unit": unit, "leads": leads}
-    todo = [_Job(file, out / name, settings or Settings(), reading) for file, name in _session_names(files, folder)]
+    reading = {"fs": fs, "unit": unit, "leads": None if leads is None else listed(leads)}
+    todo = [_Job(file, path, settings or Settings(), reading) for file, path in _session_paths(files, folder, out)]
     finished = on_cluster(_run, todo, scheduler) if scheduler else on_cores(_run, todo, jobs or cores())
     outcomes: dict[Path, Outcome] = {}
     progress(0, f"0 of {len(todo)} records")
@@ -86,14 +100,26 @@ def batch(
     return ordered
 
 
-def _session_names(files: list[Path], folder: Path) -> list[tuple[Path, Path]]:
-    """The tree is mirrored. Files that differ only in their suffix keep it in their session's name."""
+def _session_paths(files: list[Path], folder: Path, out: Path) -> Iterator[tuple[Path, Path]]:
+    """The tree is mirrored. Files that differ only in their suffix keep it in their session's name.
+
+    A session that is there keeps its name when such a file comes or goes; else its edits would drop out of the table.
+    """
     stems = Counter(str(file.with_suffix("")).casefold() for file in files)
-    return [
-        (file, file.relative_to(folder).with_name(f"{file.stem if stems[stem] == 1 else file.name}.h5"))
-        for file in files
-        for stem in [str(file.with_suffix("")).casefold()]
-    ]
+    for file in files:
+        short, full = (out / file.relative_to(folder).with_name(f"{name}.h5") for name in (file.stem, file.name))
+        if full.exists() and str(file).casefold() not in stems:
+            yield file, full
+        else:
+            is_alone = stems[str(file.with_suffix("")).casefold()] == 1
+            yield file, short if is_alone or _source_suffix(short) == file.suffix else full
+
+
+def _source_suffix(session: Path) -> str | None:
+    with suppress(AtriascopeError):
+        if origin := Session(store.load(session, signal=False)).section(_ORIGIN, _Origin):
+            return origin.suffix
+    return None
 
 
 def _run(job: _Job) -> Outcome:
@@ -110,20 +136,32 @@ def _analyse(job: _Job) -> Outcome:
     from atriascope.export.records import group_records
 
     status: Literal["analysed", "resumed", "edited"] = "analysed"
+    stats = [file.stat() for file in source_files(job.file)]
+    origin = _Origin(job.file.suffix, sum(stat.st_size for stat in stats), **job.reading)
+    stored = None
     if job.session.exists():
         session = Session(store.load(job.session, signal=False))
-        newest = max(file.stat().st_mtime for file in source_files(job.file))
+        stored = session.section(_ORIGIN, _Origin)
+        # A session that `analyze` saved does not say how its file was read.
+        is_same = origin == stored if stored else not any(job.reading.values())
+        is_newer = max(stat.st_mtime for stat in stats) <= job.session.stat().st_mtime
         if session.history:
             status = "edited"
-        elif session.analysis.settings == job.settings and newest <= job.session.stat().st_mtime:
+        elif session.analysis.settings == job.settings and is_same and is_newer:
             status = "resumed"
     if status == "analysed":
         session = opening.open(job.file, job.settings, **job.reading)
+        session.store_result(_ORIGIN, origin)
         session.save(job.session)
     analysis = session.analysis
     warnings = analysis.warnings
     if analysis.settings != job.settings:
         warnings += ("A person has edited this session, so it keeps its own settings, which differ from the batch's.",)
+    if status == "edited" and stored not in (None, origin):
+        warnings += (
+            "A person has edited this session, so it is kept, but its file or the --fs, --unit or --leads have "
+            "changed since. Remove the session to analyse the file again.",
+        )
     record = {"record": session.recording.name, "beats": len(analysis.beats), "p_groups": len(analysis.p_groups)}
     rows = tuple(record | group for group in group_records(session)) or (record,)
     return Outcome(job.file, job.session, status, rows, warnings)
