@@ -67,3 +67,11 @@ def test_af_that_ends_is_slower_than_af_that_goes_on(data):
         for kind in "nt"
     }
     assert medians["t"] < medians["n"] - 0.5
+
+
+def test_swapped_lead_names_are_taken_up(session):
+    analyze_fwaves(session)
+    swap = [atriascope.LeadRepair("V1", name="II"), atriascope.LeadRepair("II", name="V1")]
+    session.regroup(atriascope.Settings(repairs=swap))
+    fresh = atriascope.open(session.recording, session.analysis.settings)
+    np.testing.assert_array_equal(analyze_fwaves(session).amplitude_uv, analyze_fwaves(fresh).amplitude_uv)

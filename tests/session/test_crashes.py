@@ -163,3 +163,16 @@ def test_editing_goes_on_when_the_journal_cannot_be_written(session, tmp_path, m
     journal.close()
     assert [type(failure) for failure in failures] == [AtriascopeError]
     assert len(atriascope.open(session.save(tmp_path / "s.h5")).history) == 2
+
+
+def test_recovery_keeps_what_was_saved_after_the_journal_began(session, tmp_path):
+    journal = Journal(session, pytest.fail)
+    session.store_result("trial", atriascope.LeadRepair("X", 2))
+    session.keep_identifiers = True
+    session.save(tmp_path / "s.h5")
+    session.comment("not saved")
+    journal._lock.release()
+    recovered = abandoned()[0].recover()
+    assert ([edit.text for edit in recovered.history], recovered.modified) == (["not saved"], True)
+    again = atriascope.open(recovered.save())
+    assert (again.section("trial", atriascope.LeadRepair).scale, again.keep_identifiers) == (2, True)

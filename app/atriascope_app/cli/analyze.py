@@ -4,9 +4,8 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from atriascope.errors import AtriascopeError
 from atriascope_app.cli.analysis_options import add_analysis_arguments, analysed, chosen_settings
-from atriascope_app.cli.common import Report, add_file_arguments, run_each, table
+from atriascope_app.cli.common import OutputNames, Report, add_file_arguments, run_each, table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,21 +18,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from atriascope.export.analysis_report import analysis_report
-    from atriascope.files import safe_name
 
     chosen_settings(options)
-    saved: dict[str, Path] = {}
+    outputs = OutputNames()
 
     def report(path: Path) -> Report:
         session = analysed(path, options)
         if options.save is not None:
-            name = f"{safe_name(session.recording.name)}.h5"
-            if saved.setdefault(name.casefold(), path) != path:
-                raise AtriascopeError(
-                    f"{saved[name.casefold()]} is saved as {name} already. Save the two in different folders."
-                )
             session.keep_identifiers |= options.identifiers
-            session.save(options.save / name)
+            session.save(options.save / f"{outputs.claim(session, path)}.h5")
         return analysis_report(session, waveforms=options.waveforms)
 
     return run_each(options, report, _describe)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from atriascope.errors import AtriascopeError
 from atriascope_app.failures import explain
 
 if TYPE_CHECKING:
@@ -55,8 +56,35 @@ def read_recording(path: Path, options: argparse.Namespace) -> "Recording":
 def open_session(path: Path, options: argparse.Namespace) -> "Session":
     """A saved session as it is, or a recording analysed with the default settings."""
     import atriascope
+    from atriascope_app.cli.progress import progress_bar
 
-    return atriascope.open(path, **reading(options))
+    with progress_bar(path.name) as progress:
+        return atriascope.open(path, progress=progress, **reading(options))
+
+
+class OutputNames:
+    """Names outputs after their records, and keeps two files of one name from replacing each other's."""
+
+    def __init__(self) -> None:
+        self._sources: dict[str, Path] = {}
+
+    def claim(self, session: "Session", path: Path) -> str:
+        """The stem for the outputs of the FILE `path`."""
+        from atriascope.export.exporting import file_stem
+
+        stem, source = file_stem(session), (session.path or session.recording.path or path).resolve()
+        # Windows and macOS take names that differ only in case for the same file.
+        if (earlier := self._sources.setdefault(stem.casefold(), source)) != source:
+            raise AtriascopeError(
+                f"Its output would replace that of {earlier}, which has the same name. Give each its own folder."
+            )
+        return stem
+
+
+def adopt_settings(session: "Session", section: str, settings: object) -> None:
+    """Options are where a new session starts, and no person's edit: `--save` may replace it on the next run."""
+    if session.path is None:
+        session.store_result(section, settings)
 
 
 def run_each(

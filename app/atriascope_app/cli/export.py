@@ -6,7 +6,7 @@ from pathlib import Path
 
 from atriascope.errors import AtriascopeError
 from atriascope_app.cli.analysis_options import add_analysis_arguments, analysed, chosen_settings
-from atriascope_app.cli.common import Report, add_file_arguments, names, run_each
+from atriascope_app.cli.common import OutputNames, Report, add_file_arguments, names, run_each
 
 _KINDS_HELP = (
     "report (PDF), workbook (XLSX), annotations (WFDB); the tables groups, beats, waveforms, transitions, runs, "
@@ -25,7 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from atriascope.export.exporting import checked_kinds, export, file_stem
+    from atriascope.export.areas import outdated
+    from atriascope.export.exporting import checked_kinds, export
     from atriascope.export.provenance import warnings
 
     chosen_settings(options)
@@ -33,18 +34,17 @@ def run(options: argparse.Namespace) -> int:
         checked_kinds(options.what or ())
     except AtriascopeError as error:
         options.usage_error(str(error))
-    sources: dict[str, Path] = {}
+    outputs = OutputNames()
 
     def report(path: Path) -> Report:
         session = analysed(path, options)
-        # Windows and macOS take names that differ only in case for the same file.
-        earlier = sources.setdefault(file_stem(session).casefold(), path)
-        if earlier != path:
-            raise AtriascopeError(
-                f"Its files would replace those of {earlier}, which has the same name. Export it to another folder."
-            )
+        outputs.claim(session, path)
         paths = export(session, options.out, options.what, identifiers=options.identifiers, pictures=options.pictures)
-        return {"record": session.recording.name, "files": list(map(str, paths)), "warnings": warnings(session)}
+        return {
+            "record": session.recording.name,
+            "files": list(map(str, paths)),
+            "warnings": warnings(session) + outdated(session),
+        }
 
     return run_each(options, report, _describe)
 

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from atriascope.errors import AtriascopeError
-from atriascope.files import safe_name
 from atriascope.fwaves.settings import ESTIMATORS, METHODS
 from atriascope.progress import portion
 from atriascope_app.cli import common
@@ -27,27 +25,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    written: set[Path] = set()
-    return common.run_each(options, lambda path: _report(path, options, written), _describe)
+    outputs = common.OutputNames()
+    return common.run_each(options, lambda path: _report(path, options, outputs), _describe)
 
 
-def _report(path: Path, options: argparse.Namespace, written: set[Path]) -> common.Report:
+def _report(path: Path, options: argparse.Namespace, outputs: common.OutputNames) -> common.Report:
     from atriascope.api.fwaves import analyze_fwaves
     from atriascope.export.fwaves import write_atrial_signal
+    from atriascope.export.provenance import warnings
     from atriascope.fwaves.result import PARAMETERS
-    from atriascope.session.fwaves import settings_of
+    from atriascope.recording.names import standard_name
+    from atriascope.session.fwaves import SETTINGS, settings_of
 
     session = common.open_session(path, options)
-    given = {name: value for name in ("lead", "method", "estimator") if (value := getattr(options, name))}
-    name = session.recording.name
+    given = {name: value for name in ("method", "estimator") if (value := getattr(options, name))}
+    if options.lead:
+        given["lead"] = standard_name(options.lead)
+    settings, name = replace(settings_of(session), **given), session.recording.name
+    common.adopt_settings(session, SETTINGS, settings)
     with progress_bar(name) as progress:
         split = 0.5 if options.residual else 1
-        result = analyze_fwaves(session, replace(settings_of(session), **given), portion(progress, 0, split))
+        result = analyze_fwaves(session, settings, portion(progress, 0, split))
         if options.residual:
-            header = _claim(options.residual / f"{safe_name(name)}.hea", written)
+            header = options.residual / f"{outputs.claim(session, path)}.hea"
             write_atrial_signal(session, header, portion(progress, split, 1))
     if options.save:
-        session.save(_claim(options.save / f"{safe_name(name)}.h5", written))
+        session.save(options.save / f"{outputs.claim(session, path)}.h5")
     columns = {"start_s": result.start_s, "end_s": result.end_s, "in_af": result.in_af, "accepted": result.accepted}
     columns |= {key: getattr(result, key).astype(float).round(_DECIMALS) for key in PARAMETERS}
     return {
@@ -57,15 +60,8 @@ def _report(path: Path, options: argparse.Namespace, written: set[Path]) -> comm
         "estimator": result.settings.estimator,
         "median": {key: round(result.median(key), _DECIMALS) for key in PARAMETERS},
         "segments": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
-        "warnings": [*session.recording.warnings, *result.warnings],
+        "warnings": [*warnings(session), *result.warnings],
     }
-
-
-def _claim(target: Path, written: set[Path]) -> Path:
-    if target in written:
-        raise AtriascopeError(f"{target} was just written for another file of that name. Give each its own folder.")
-    written.add(target)
-    return target
 
 
 def _describe(report: common.Report) -> Iterator[str]:

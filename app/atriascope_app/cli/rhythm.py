@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from atriascope.errors import AtriascopeError
-from atriascope.files import safe_name
 from atriascope.rhythm.settings import RHYTHMS, RhythmSettings
 from atriascope_app.cli import common
 
@@ -44,14 +43,16 @@ def run(options: argparse.Namespace) -> int:
         RhythmSettings(**given)
     except AtriascopeError as error:
         options.usage_error(str(error))
-    written: set[Path] = set()
-    return common.run_each(options, lambda path: _report(path, options, given, written), _describe)
+    outputs = common.OutputNames()
+    return common.run_each(options, lambda path: _report(path, options, given, outputs), _describe)
 
 
-def _report(path: Path, options: argparse.Namespace, given: Mapping[str, Any], written: set[Path]) -> common.Report:
+def _report(
+    path: Path, options: argparse.Namespace, given: Mapping[str, Any], outputs: common.OutputNames
+) -> common.Report:
     import atriascope
     from atriascope.api.rhythm import analyze_rhythm, open_annotations
-    from atriascope.session.rhythm import settings_of
+    from atriascope.session.rhythm import SETTINGS, settings_of
     from atriascope_app.cli.progress import progress_bar
 
     with progress_bar(path.name) as progress:
@@ -59,13 +60,11 @@ def _report(path: Path, options: argparse.Namespace, given: Mapping[str, Any], w
             session = open_annotations(path, options.annotator, progress)
         else:
             session = atriascope.open(path, progress=progress, **common.reading(options))
-        result = analyze_rhythm(session, replace(settings_of(session), **given), progress)
+        settings = replace(settings_of(session), **given)
+        common.adopt_settings(session, SETTINGS, settings)
+        result = analyze_rhythm(session, settings, progress)
     if options.save:
-        target = options.save / f"{safe_name(result.name)}.h5"
-        if target in written:
-            raise AtriascopeError(f"{target} was just written for another file of that name. Give each its own folder.")
-        written.add(target)
-        session.save(target)
+        session.save(options.save / f"{outputs.claim(session, path)}.h5")
     analysis = session.analysis
     return {
         "record": result.name,

@@ -1,5 +1,6 @@
 """The report that `atriascope analyze --json` prints."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -37,8 +38,18 @@ def analysis_report(session: Session, *, waveforms: bool = False) -> dict[str, A
             for number, group in enumerate(analysis.qrs_groups, 1)
         ],
         "p_groups": groups,
-        "warnings": analysis.warnings,
+        "warnings": analysis.warnings + _why_no_groups(session),
     }
+
+
+def _why_no_groups(session: Session) -> tuple[str, ...]:
+    analysis = session.analysis
+    if analysis.p_groups or not len(analysis.beats):
+        return ()
+    if not session.recording.leads:
+        return ("The file has beat times and no signal, so there are no P groups. The verb for it is `rhythm`.",)
+    reasons = Counter(Reason(reason).text for reason in analysis.beats.p_reason.tolist()).most_common()
+    return (f"No beat has a P group. Left out: {'; '.join(f'{count} × {text}' for text, count in reasons)}.",)
 
 
 def _beats(analysis: Analysis) -> list[dict[str, Any]]:

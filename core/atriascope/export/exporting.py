@@ -68,8 +68,9 @@ def _drawn(module: str, function: str) -> _Writer:
 KINDS = {
     kind.name: kind
     for kind in (
+        # Each name has more than the record's: NAME.xlsx or NAME.csv may be what the recording came from.
         Kind("report", "Report (PDF)", "_report.pdf", _drawn("report", "write_report")),
-        Kind("workbook", "Workbook (XLSX)", ".xlsx", write_workbook),
+        Kind("workbook", "Workbook (XLSX)", "_workbook.xlsx", write_workbook),
         Kind("groups", "P groups (CSV)", "_groups.csv", _csv(p_tables.groups)),
         Kind("beats", "Beats (CSV)", "_beats.csv", _csv(p_tables.beats)),
         Kind("waveforms", "Averaged waveforms (CSV)", "_waveforms.csv", _csv(p_tables.waveforms), "groups"),

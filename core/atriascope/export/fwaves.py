@@ -13,6 +13,7 @@ from atriascope.session.session import Session
 
 _DECIMALS = 3
 _STEP_UV = 0.1
+_COMMENT = "Atrial signal: the QRST was cancelled by Atriascope."
 
 
 def tables(session: Session) -> dict[str, Table]:
@@ -52,9 +53,13 @@ def tables(session: Session) -> dict[str, Table]:
 
 def write_atrial_signal(session: Session, header: Path, progress: Progress = silent) -> None:
     """Write every recorded surface lead without its QRST, by the session's own settings."""
-    from atriascope.formats.wfdb_write import write_wfdb
+    from atriascope.formats.wfdb_write import signal_file, write_wfdb
 
+    # It takes the record's own name, so all that it may replace is an earlier atrial signal.
     source = session.recording.path
-    if source is not None and header.exists() and source.exists() and header.samefile(source):
-        raise AtriascopeError(f"The atrial signal would replace the recording {header}. Choose another folder.")
-    write_wfdb(kept.separation(session, kept.settings_of(session)).atrial, header, step_uv=_STEP_UV, progress=progress)
+    is_ours = header.is_file() and _COMMENT.encode() in header.read_bytes()
+    for target in filter(Path.exists, (header, signal_file(header))):
+        if not is_ours or (source is not None and source.exists() and target.samefile(source)):
+            raise AtriascopeError(f"The atrial signal would replace the recording {target}. Choose another folder.")
+    atrial = kept.separation(session, kept.settings_of(session)).atrial
+    write_wfdb(atrial, header, step_uv=_STEP_UV, progress=progress, comment=_COMMENT)

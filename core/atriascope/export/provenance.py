@@ -46,8 +46,12 @@ def confirmation(analysis: Analysis) -> str:
 
 def patient(session: "Session") -> dict[str, str]:
     """What identifies the patient. The date of the recording does so too."""
-    start = session.recording.start_time
-    return dict(session.recording.identifiers) | ({"recorded": f"{start:%Y-%m-%d %H:%M:%S}"} if start else {})
+    from atriascope.session.signal_store import HIDDEN_DATE
+
+    known = dict(session.recording.identifiers)
+    if (start := session.recording.start_time) and start.date() != HIDDEN_DATE:
+        known["recorded"] = f"{start:%Y-%m-%d %H:%M:%S}"
+    return known
 
 
 def warnings(session: "Session") -> list[str]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from atriascope._version import __version__
 from atriascope.export import p_tables, provenance
-from atriascope.export.areas import AREAS, area_tables
+from atriascope.export.areas import AREAS, area_tables, outdated
 from atriascope.export.tables import Table, write_xlsx
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def _about(session: "Session", identifiers: bool) -> Table:
         ("P groups", len(analysis.p_groups)),
         ("Marks", provenance.confirmation(analysis)),
         ("Settings", provenance.settings_text(analysis)),
-        *(("Warning", warning) for warning in provenance.warnings(session)),
+        *(("Warning", warning) for warning in provenance.warnings(session) + outdated(session)),
         ("Analysed with", f"Atriascope {analysis.version}"),
         ("Measured and exported with", f"Atriascope {__version__}"),
         ("Exported", datetime.now().astimezone().isoformat(timespec="seconds")),

@@ -50,7 +50,10 @@ def basis(session: Session) -> int:
         # Repairs and transforms change the averages, which a session keeps even without its signal.
         *(group.average.uv for group in analysis.qrs_groups[:1]),
     )
-    return zlib.crc32(b"".join(np.nan_to_num(np.asarray(part, "<f8")).tobytes() for part in parts))
+    # Swapping the names of two leads changes no number.
+    names = "".join(f"{repair.lead}>{repair.name}," for repair in analysis.settings.repairs if repair.name)
+    numbers = b"".join(np.nan_to_num(np.asarray(part, "<f8")).tobytes() for part in parts)
+    return zlib.crc32(numbers + names.encode(errors="replace"))
 
 
 def recorded_leads(session: Session) -> tuple[str, ...]:
@@ -62,6 +65,8 @@ def recorded_leads(session: Session) -> tuple[str, ...]:
 
 def separation(session: Session, settings: FWaveSettings) -> Separation:
     """The session's recorded leads, and the lead that the settings name, split into their two parts."""
+    # For a linked signal that is gone, this says where it was.
+    session.recording.read(0, 1)
     if not session.has_signal:
         raise AtriascopeError(
             f"F-waves are measured in the ECG, and {session.recording.name} has beat times alone. "

@@ -127,10 +127,20 @@ class Abandoned:
             if document.link is not None and not document.link.fingerprint and document.path is not None:
                 recording = store.load(document.path).recording
                 document = replace(document, recording=recording, link=None, signal_missing=False)
-            return Session(document)
+            return Session(_with_last_save(document))
 
     def discard(self) -> None:
         _remove(self.folder)
+
+
+def _with_last_save(document: "Document") -> "Document":
+    """The journal has only the edits. What else was saved since it began must survive the next save too."""
+    from atriascope.session import store
+
+    with suppress(AtriascopeError):
+        if document.path is not None and (saved := store.load(document.path)).save_id == document.save_id:
+            return replace(saved, edits=document.edits, position=document.position, unsaved=True)
+    return document
 
 
 def abandoned() -> list[Abandoned]:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -24,7 +24,7 @@ from atriascope.session.tree import from_tree, to_tree
 SIGNAL = "signal_uv"
 _CHUNK_SAMPLES = 16384
 _FINGERPRINT_PIECES = 64
-_HIDDEN_DATE = {"year": 1985, "month": 1, "day": 1}
+HIDDEN_DATE = date(1985, 1, 1)
 """EDF's stand-in for a date that would identify the patient. The time of day is kept."""
 
 _packed: "WeakKeyDictionary[Recording, bytes]" = WeakKeyDictionary()
@@ -69,7 +69,7 @@ def write_recording(
 ) -> None:
     start = recording.start_time
     if start is not None and not keep_identifiers:
-        start = start.replace(**_HIDDEN_DATE)  # type: ignore[arg-type]
+        start = datetime.combine(HIDDEN_DATE, start.timetz())
     if link is not None:
         # There is no relative path between two Windows drives.
         with suppress(ValueError):
@@ -102,7 +102,7 @@ def read_recording(group: h5py.Group, path: Path, hold: bool) -> tuple[Recording
             return np.zeros((0, stop - start), np.float32)
         raise AtriascopeError(
             f"The signal of {header.name} is not at {header.link.path} any more, or has changed. "
-            "Put it back, or locate it."
+            "Put it back, or beside the session, or locate it."
         )
 
     recording = Recording(

@@ -92,3 +92,9 @@ def test_verbs_never_import_qt(record):
 
 def test_help_loads_no_heavy_library():
     assert not {"scipy", "h5py", "wfdb", "PySide6"} & imported_by(["--help"], *([verb, "--help"] for verb in VERBS))
+
+
+def test_a_result_without_p_groups_says_why(tmp_path, capsys):
+    (tmp_path / "rr.txt").write_text("RR (ms)\n" + "800\n" * 30)
+    assert main(["analyze", str(tmp_path / "rr.txt")]) == 0
+    assert "beat times and no signal" in capsys.readouterr().err

@@ -1,11 +1,15 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 import pytest
 
 import atriascope
+from atriascope.api.rhythm import analyze_rhythm
+from atriascope.export.provenance import patient
 from atriascope.simulate.sinus import sinus
 from atriascope_app.cli.main import main
 
@@ -44,3 +48,25 @@ def test_pictures_are_drawn_without_qt(saved, tmp_path):
     arguments = ["export", saved, "--out", str(tmp_path), "--what", "strip", "--pictures", "svg"]
     subprocess.run([sys.executable, "-c", script, *arguments], check=True, capture_output=True)
     assert "<svg" in (tmp_path / "rest_strip.svg").read_text(encoding="utf-8")
+
+
+def test_the_workbook_that_a_recording_came_from_is_not_replaced(saved, tmp_path):
+    (tmp_path / "rest.xlsx").write_text("the lab's own")
+    assert main(["export", saved, "--out", str(tmp_path), "--what", "workbook"]) == 0
+    assert (tmp_path / "rest.xlsx").read_text() == "the lab's own"
+
+
+def test_a_result_that_edits_have_overtaken_is_not_left_out_silently(saved, tmp_path, capsys):
+    session = atriascope.open(saved)
+    analyze_rhythm(session)
+    session.exclude_beats([3])
+    session.save()
+    assert main(["export", saved, "--out", str(tmp_path), "--what", "workbook"]) == 0
+    assert "rhythm result is older" in capsys.readouterr().err
+
+
+def test_the_stand_in_for_a_date_is_not_reported_as_the_date(tmp_path):
+    recording = replace(sinus(12, fs=250).recording, start_time=datetime(2020, 3, 4, 5, 6))
+    session = atriascope.open(recording)
+    assert patient(session) == {"recorded": "2020-03-04 05:06:00"}
+    assert patient(atriascope.open(session.save(tmp_path / "s.h5"))) == {}

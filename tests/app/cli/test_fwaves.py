@@ -59,3 +59,31 @@ def test_an_rr_list_fails_in_words_and_the_next_file_runs(record, tmp_path, caps
 def test_the_table_for_people(record, capsys):
     assert main(["fwaves", str(record), "--lead", "ii", "--method", "average"]) == 0
     assert "lead II, average beat subtraction; 6 of 6 segments" in capsys.readouterr().out
+
+
+def test_a_session_s_residual_does_not_replace_the_recording_either(record, capsys):
+    before = record.with_suffix(".dat").read_bytes()
+    _, (report,) = run(capsys, atriascope.open(record).save(record.with_suffix(".h5")), "--residual", record.parent)
+    assert "would replace" in report["error"]
+    assert record.with_suffix(".dat").read_bytes() == before
+
+
+def test_a_command_with_options_can_be_run_again(record, tmp_path, capsys):
+    out = tmp_path / "out"
+    for lead in ("v1", "ii"):
+        assert run(capsys, record, "--lead", lead, "--residual", out, "--save", out)[0] == 0
+    assert run(capsys, out / "af.h5")[1][0]["lead"] == "II"
+
+
+def test_warnings_about_the_signal_are_passed_on(tmp_path, capsys):
+    uv = AF.recording.read().copy()
+    uv[-1] = 0
+    write_file(atriascope.Recording.from_array(uv, 500, LEADS), tmp_path / "dead.hea")
+    assert "is dead" in run(capsys, tmp_path / "dead.hea")[1][0]["warnings"][0]
+
+
+def test_a_linked_signal_that_is_gone_is_said_to_be(record, capsys, monkeypatch):
+    monkeypatch.setattr("atriascope.pipeline.preparation._HELD_VALUES", 10)
+    path = atriascope.open(record).save(record.with_suffix(".h5"))
+    record.unlink()
+    assert "any more" in run(capsys, path)[1][0]["error"]
