@@ -25,7 +25,7 @@ _FEWEST_FOR_MARKS = 20
 _QRS_WINDOW_MS = (-100, 120)
 _P_WINDOW_MS = (-260, -10)
 _REACH_MS = 30
-_SPIKE_MS = (-50, 40)
+_SPIKE_MS = (-50, 70)
 """A spike this close to the QRS onset has paced the ventricles."""
 
 
