@@ -68,6 +68,11 @@ def test_without_repolarisation_the_segment_is_flat():
     assert "no directions" in segment.warnings[0]
 
 
+def test_a_dipole_of_noise_is_flagged():
+    segment = pq_segment(atriascope.open(sinus(20, fs=250, pq_ms=200, noise_uv=2).recording))
+    assert segment.warnings == ("The dipole at mid-PQ is under 5 µV, so its direction means little.",)
+
+
 def test_franks_electrode_i_is_not_taken_for_lead_i():
     assert electrode_potentials([*"ACEFHIM", "X", "Y", "Z"], np.eye(10))[0] == tuple("ACEFHIM")
     assert electrode_potentials(["I", "II", "X", "Y", "Z"], np.eye(5))[0] == ("X", "Y", "Z")

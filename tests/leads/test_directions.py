@@ -4,6 +4,7 @@ import pytest
 from atriascope.leads import directions
 from atriascope.leads.dipole import f_wave_loop, measure_dipole, sampled, without_qrs
 from atriascope.leads.loops import PLANES, rotation
+from atriascope.leads.pq_segment import curvature_marks
 from atriascope.recording.recording import Recording
 
 
@@ -58,6 +59,14 @@ def test_the_dipole_of_an_ellipse_whatever_the_qrs_leaves():
     assert (values["along_axis_percent"], values["in_plane_percent"]) == pytest.approx((90, 100), abs=1)
     assert values["rms_uv"] == pytest.approx(np.sqrt((60**2 + 20**2) / 2), rel=0.02)
     assert (values["mode_azimuth_deg"], values["mode_elevation_deg"]) in ((62, 20), (-118, -20))
+
+
+@pytest.mark.parametrize(("p_end_ms", "qrs_onset_ms"), [(100, 170), (100, 122)])
+def test_marks_lie_at_the_corners_of_the_rms_curve(p_end_ms, qrs_onset_ms):
+    corners = [(0, 0), (55, 50), (p_end_ms, 2), (p_end_ms + 10, 10), (qrs_onset_ms, 10), (qrs_onset_ms + 40, 60)]
+    curve = np.interp(np.arange(-40, qrs_onset_ms + 31), *np.transpose(corners))
+    found = curvature_marks(curve, -40, p_end_ms + 6, qrs_onset_ms - 4)
+    assert found == pytest.approx((p_end_ms, qrs_onset_ms), abs=2)
 
 
 def test_a_day_is_sampled_from_end_to_end():

@@ -40,11 +40,11 @@ _PLACES = {
     )
 }
 _FRANK_BELT = {
-    "A": (90, "Left midaxillary line"),
-    "C": (45, "45° between E and A"),
-    "E": (0, "Front midline"),
-    "I": (-90, "Right midaxillary line"),
-    "M": (180, "Back midline"),
+    "A": (90, "Left midaxillary line, level with E"),
+    "C": (45, "45° between E and A, level with E"),
+    "E": (0, "Sternum, {}th intercostal space"),
+    "I": (-90, "Right midaxillary line, level with E"),
+    "M": (180, "Back midline, level with E"),
 }
 
 
@@ -62,6 +62,5 @@ def electrodes_of(transform: Transform) -> tuple[Electrode, ...]:
 
 
 def _frank(space: int) -> tuple[Electrode, ...]:
-    height = f"at the height of the {space}th intercostal space at the sternum"
-    belt = [Electrode(name, angle, space, f"{where}, {height}") for name, (angle, where) in _FRANK_BELT.items()]
+    belt = [Electrode(name, angle, space, where.format(space)) for name, (angle, where) in _FRANK_BELT.items()]
     return (*belt, Electrode("H", 175, -1, "Back of the neck"), replace(_PLACES["VF"], name="F"))

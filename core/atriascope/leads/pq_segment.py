@@ -19,6 +19,8 @@ Q_REACH_MS = (25, 15)
 """How far before and after the group's marks the curvature is searched. Smoothing moves the QRS 10 ms forward."""
 SHORTEST_SEGMENT_MS = 20
 """In a shorter one, the moving average carries the P wave or the QRS into the middle."""
+LEAST_DIPOLE_UV = 5
+"""The smallest that the source found in 73 people. Noise and the baseline's error are not much less."""
 _APEX_UNITS = 50
 """Curvature depends on the scale. The curve is scaled to this apex, a usual one in µV, so that gain moves no mark."""
 _SLOPE_SIGMA_MS = 4
@@ -92,6 +94,8 @@ class PQSegment:
             )
         if self.xyz_uv is None:
             notes.append("There are no directions, as X, Y and Z are neither recorded nor derived.")
+        elif np.linalg.norm(self.xyz_uv[:, self.mid_ms - self.start_ms]) < LEAST_DIPOLE_UV:
+            notes.append(f"The dipole at mid-PQ is under {LEAST_DIPOLE_UV} µV, so its direction means little.")
         return tuple(notes)
 
     def values(self) -> dict[str, float | str | None]:
@@ -173,7 +177,9 @@ def curvature_marks(rms_uv: Floats, start_ms: int, p_end_ms: int, qrs_onset_ms: 
         return int(first + curvature[first : last + 1].argmax()) + start_ms
 
     last_ms = len(rms_uv) - 1 + start_ms
-    q_ms = sharpest((qrs_onset_ms - Q_REACH_MS[0], qrs_onset_ms + Q_REACH_MS[1]), apex_ms + 3, last_ms)
+    # In a short segment the end of the P wave, often the sharper bend, would be within reach.
+    earliest_ms = max(qrs_onset_ms - Q_REACH_MS[0], (p_end_ms + qrs_onset_ms) // 2 - _SLOPE_SIGMA_MS)
+    q_ms = sharpest((earliest_ms, qrs_onset_ms + Q_REACH_MS[1]), apex_ms + 3, last_ms)
     # The foot of the QRS is a bend too, and reaches a few widths of the Gaussian forward.
     latest_ms = max(q_ms - 3 * _SLOPE_SIGMA_MS, apex_ms + 1)
     return sharpest((p_end_ms - END_REACH_MS[0], p_end_ms + END_REACH_MS[1]), apex_ms + 1, latest_ms), q_ms

@@ -82,9 +82,11 @@ class ComparisonPage(Page):
         self.figures.set_rows(
             [(lead, fixed(r, 3), fixed(a), fixed(b, 1), fixed(left)) for lead, r, a, b, left in figures]
         )
+        shift_ms = result.shift_ms
+        moved = f"moved {abs(shift_ms):.0f} ms {'earlier' if shift_ms > 0 else 'later'}" if shift_ms else "where it is"
         self.summary.setText(
-            f"P group 1, {wave.average.count} beats. The correlation is best with the derived wave moved by "
-            f"{-result.shift_ms:+z.0f} ms. Unmoved and unscaled, it differs by {100 * result.relative_error:.0f} %."
+            f"P group 1, {wave.average.count} beats. The correlation is best with the derived wave {moved}. "
+            f"As it is, with no shift or scale, it differs by {100 * result.relative_error:.0f} %."
         )
         pairs = np.array([(result.recorded_shape.get(key), result.derived_shape.get(key)) for key in PARAMETERS], float)
         self.shapes.set_rows(

@@ -71,8 +71,10 @@ class MontageView(QWidget):
         above = electrode.level < 3.5
         offset = QPointF(0, -reach if above else reach)
         if abs(x) > 0.95 * _CHEST and not electrode.on_limb:
-            # On the flank they crowd together in this view, so the last is named further out.
+            # Towards the flank they crowd together in this view, so the last, or a long name, moves outwards.
             offset += QPointF(copysign(1.5 * radius, -x if is_back else x), 0)
+        elif abs(x) > 0.5 * _CHEST and len(electrode.name) > 3:
+            offset += QPointF(copysign(2 * radius, -x if is_back else x), 0)
         painter.setPen(theme.colour("text"))
         painter.drawText(QRectF(centre + offset, QSize(1, 1)), _CENTRED, electrode.name)
 

@@ -149,6 +149,7 @@ class SpaceView(QWidget):
                 box.moveCenter(end + QPointF(0.6 * way.x() * box.width(), 0.7 * way.y() * box.height()))
                 box.moveLeft(min(max(box.left(), 0), self.width() - box.width()))
                 box.moveTop(min(max(box.top(), 0), self.height() - box.height()))
+                painter.fillRect(box, theme.colour("surface", 0.8))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
         painter.drawText(self.rect(), Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight, f"Grid {step:g} µV")
 

@@ -47,7 +47,7 @@ class TransformsPage(Page):
             bar(button(self._import, text="Import…"), button(export, text="Export…"), None),
         )
         self._weights = Card(self.matrix, title="Matrix")
-        electrodes = columns(Card(self.montage, title="Electrodes"), Card(self.places, self.note), stretch=(6, 5))
+        electrodes = columns(Card(self.montage, title="Electrodes"), Card(self.places, self.note), stretch=(1, 1))
         right = rows(electrodes, self._weights, stretch=(5, 2))
         self.set_content(columns(Card(self.list, *buttons, title="To X, Y and Z"), right, stretch=(3, 7)))
 
