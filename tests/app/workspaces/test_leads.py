@@ -79,6 +79,7 @@ def test_pq_marks_can_be_moved_undone_and_exported(show, window, choose, tmp_pat
     assert int(page.figures.shown()["P duration"]) == pytest.approx(end_ms - 15, abs=1)
     choose(tmp_path / "pq.csv")
     trigger(window, "PQ segment (Excel, CSV)…")
+    settle(window)
     assert ",manual," in (tmp_path / "pq.csv").read_text()
     press(window, "A")
     assert (page.segment.end_ms, page.segment.manual) == (end_ms, False)
@@ -117,4 +118,5 @@ def test_many_recordings(show, window, choose, tmp_path, demo_file):
     page.tabs.setCurrentIndex(2)
     assert page.directions.prevalent.texts()[0][3] == "1.00"
     trigger(window, "Many recordings (Excel, CSV)…")
+    settle(window)
     assert (tmp_path / "all_ranking.csv").is_file()

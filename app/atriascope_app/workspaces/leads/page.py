@@ -90,7 +90,7 @@ class Page(QStackedWidget):
                 raise AtriascopeError(f"There is nothing to export yet. See the page {self.title}.")
             prefix = f"{safe_name(self.session.recording.name)}_" if self.needs_session else ""
             if path := self.host.ask_save_path(tip, f"{prefix}{name}.xlsx", "Excel (*.xlsx);;CSV (*.csv)"):
-                self.host.status(f"Wrote {', '.join(map(str, write_tables(found, path)))}")
+                self.workspace.export_to(path, lambda _: write_tables(found, path))
 
         return self.workspace.add_export(text, tip, write)
 

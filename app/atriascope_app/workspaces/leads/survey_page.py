@@ -58,7 +58,7 @@ class SurveyPage(Page):
         self.empty.buttons.addWidget(button(folder))
 
         self.tabs, self._stack, self._reason = QTabBar(), QStackedWidget(), Empty()
-        ranking = Card(self.ranking, bar(Label(_RANKING, "muted"), None, button(self._fit)))
+        ranking = Card(self.ranking, Label(_RANKING, "muted", wrap=True), bar(button(self._fit), None))
         panels = {"Agreement": self.agreement.widget, "Ranking": ranking, "PQ directions": self.directions.widget}
         for name, panel in panels.items():
             self.tabs.addTab(name)
@@ -170,7 +170,7 @@ class SurveyPage(Page):
             export.write_matrix(fitted, path)
             if self.host.session is not None:
                 kept.offer(self.session, replace(fitted, name=path.name))
-            self.host.status(f"Wrote {path}")
+            self.host.status(f"Exported {path}")
 
     def _tables(self) -> dict[str, Table]:
         found = self.found

@@ -129,4 +129,4 @@ class TransformsPage(Page):
         name = f"{safe_name(self.chosen.name.removesuffix('.csv'))}.csv"
         if path := self.host.ask_save_path("Export the matrix", name, MATRICES):
             write_matrix(self.chosen, path)
-            self.host.status(f"Wrote {path}")
+            self.host.status(f"Exported {path}")
