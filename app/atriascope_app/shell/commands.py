@@ -88,7 +88,7 @@ class Commands(QObject):
         window, menu = self._window, QMenu("&File", self._window)
         opener, document, worklist, add = window.opener, window.document, window.worklist, partial(self._add, menu)
         self._open = add("Open…", "Ctrl+O", "Open a recording or a saved session", opener.choose_file)
-        add("Open folder…", "Ctrl+Shift+O", "Review a folder of sessions as a worklist", opener.choose_folder)
+        add("Open folder…", "Ctrl+Shift+O", "Review a folder of sessions or recordings", opener.choose_folder)
         self.recent = menu.addMenu("Open recent")
         self.recent.aboutToShow.connect(self._list_recent)
         add("Open the demo", "Ctrl+D", "A simulated recording whose P wave switches shape", opener.open_demo)

@@ -51,7 +51,7 @@ class Opener:
             self.open_path(path)
 
     def choose_folder(self) -> None:
-        if folder := self._window.ask_folder("Open a folder of sessions"):
+        if folder := self._window.ask_folder("Open a folder of sessions or recordings"):
             self.open_path(folder)
 
     def open_path(self, path: Path) -> None:
@@ -187,12 +187,16 @@ def _warm_up(session: Session) -> None:
 def _load(path: Path, facts: dict[str, Any], settings: Settings | None, progress: Progress) -> Session:
     from atriascope.formats.unknowns import MissingFacts
     from atriascope.session.recognition import is_session
+    from atriascope_app.workspaces.rhythm.sources import ANNOTATORS, annotated_beats
 
     try:
         return atriascope.open(path, settings, progress=progress, **facts)
     except AtriascopeError as error:
         if isinstance(error, MissingFacts) or is_session(path):
             raise
+        if path.suffix in ANNOTATORS:
+            # Some databases publish the beats of a record without its signal.
+            return annotated_beats(path, progress)
         recording = atriascope.read(path, **facts)
         if not recording.leads:
             raise

@@ -49,7 +49,7 @@ class Welcome(QWidget):
         begin = Card(title="Start")
         for text, tip, slot in (
             ("Open a recording or a session…", "It is analysed at once, ready to correct", window.opener.choose_file),
-            ("Review a folder of sessions…", "Work through the result of a batch", window.opener.choose_folder),
+            ("Review a folder…", "Work through sessions; recordings are analysed first", window.opener.choose_folder),
             ("Try a simulated recording", "Six minutes in which the P wave switches shape", window.opener.open_demo),
         ):
             button = QPushButton(text)

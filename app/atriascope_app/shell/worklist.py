@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 
-from atriascope.errors import AtriascopeError
 from atriascope.progress import Progress
-from atriascope_app.shell import preferences
-from atriascope_app.widgets.parts import Card, Label
+from atriascope_app.shell import dialogs, preferences
+from atriascope_app.widgets.dialog import CANCEL
+from atriascope_app.widgets.parts import Card, Label, counted
 from atriascope_app.widgets.table import Cell, Table
 
 if TYPE_CHECKING:
+    from atriascope.study.batch import Outcome
     from atriascope.study.worklist import Entry
     from atriascope_app.shell.window import MainWindow
 
@@ -43,14 +44,12 @@ class WorklistPanel(Card):
         def read(progress: Progress) -> list[Entry]:
             from atriascope.study.worklist import worklist
 
-            if not (entries := worklist(folder, progress)):
-                raise AtriascopeError(
-                    f"{folder} holds no sessions. Open one recording, or first analyse the folder with "
-                    "“atriascope batch FOLDER --out DIR” and open DIR."
-                )
-            return entries
+            return worklist(folder, progress) if any(folder.rglob("[!.]*.h5")) else []
 
         def show(entries: Sequence[Entry]) -> None:
+            if not entries:
+                self._offer_batch(folder)
+                return
             self.entries, self._paths = list(entries), [entry.path.absolute() for entry in entries]
             preferences.add_recent(folder)
             self.set_title(f"Worklist: {folder.resolve().name}")
@@ -83,6 +82,32 @@ class WorklistPanel(Card):
         else:
             self._save_current()
             self._window.status(f"This is the {'end' if by > 0 else 'start'} of the worklist.")
+
+    def _offer_batch(self, folder: Path) -> None:
+        def answered(answer: str) -> None:
+            if answer != CANCEL and (out := self._window.ask_folder("Choose where the sessions and their table go")):
+                self._run_batch(folder, out)
+
+        question = f"{folder} holds no sessions yet. Analyse every recording in it, with the default settings?"
+        dialogs.ask(self._window, question, ("Analyse…", CANCEL), answered)
+
+    def _run_batch(self, folder: Path, out: Path) -> None:
+        def analyse(progress: Progress) -> list[Outcome]:
+            from atriascope.study.batch import batch
+
+            return batch(folder, out, progress=progress)
+
+        def done(outcomes: Sequence[Outcome]) -> None:
+            failed = [outcome for outcome in outcomes if outcome.error]
+            if len(failed) < len(outcomes):
+                self.open_folder(out)
+            if failed:
+                self._window.show_error(
+                    f"{len(failed)} of {counted(len(outcomes), 'recording')} could not be analysed, and are listed in "
+                    f"{out / 'failures.csv'}. The first is {failed[0].file.name}: {failed[0].error}"
+                )
+
+        self._window.run("Analysing the folder", analyse, done, keep=True)
 
     def _current(self) -> int | None:
         session = self._window.session

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import wfdb
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
@@ -176,3 +177,11 @@ def test_a_study_goes_to_its_workspace_and_leaves_the_session(window, show, demo
     settle(window)
     assert "absent.study" in messages(window)[0]
     assert (window.pages.name, window.session) == ("study", demo_session)
+
+
+def test_an_annotation_file_without_a_signal_opens_as_beats(window, tmp_path):
+    (tmp_path / "beats.hea").write_text("beats 1 250 20200\nbeats.dat 16 200 12 0 0 0 0 ECG\n")
+    wfdb.wrann("beats", "qrs", np.arange(1, 101) * 200, ["N"] * 100, write_dir=str(tmp_path))
+    window.open_file(tmp_path / "beats.qrs")
+    settle(window)
+    assert (len(window.session.analysis.beats), window.pages.name) == (100, "rhythm")

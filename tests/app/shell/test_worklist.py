@@ -6,9 +6,10 @@ import pytest
 from PySide6.QtTest import QTest
 
 import atriascope
+from atriascope.formats.write import write_file
 from atriascope.session.edits import SetMarks
 from atriascope.simulate.sinus import sinus
-from window_helpers import LEFT, messages, press, settle
+from window_helpers import LEFT, answer, messages, press, settle
 
 
 def accept_all(session):
@@ -70,4 +71,19 @@ def test_keys_and_clicks_move_through_the_list(window, folder):
 def test_a_folder_without_sessions_says_what_to_do(window, tmp_path):
     window.open_file(tmp_path)
     settle(window)
-    assert "atriascope batch" in messages(window)[0]
+    assert "Analyse every recording" in messages(window)[0]
+
+
+def test_a_folder_of_recordings_is_analysed_first(window, choose, tmp_path, monkeypatch):
+    monkeypatch.setattr("atriascope.study.batch.cores", lambda: 1)
+    (folder := tmp_path / "ecg").mkdir()
+    for name in ("sound", "broken"):
+        write_file(sinus(10).recording, folder / f"{name}.hea")
+    (folder / "broken.dat").unlink()
+    window.open_file(folder)
+    settle(window)
+    choose(tmp_path / "out")
+    answer(window, "Analyse…")
+    settle(window)
+    assert "1 of 2 recordings" in messages(window)[0]
+    assert window.session.path == tmp_path / "out" / "sound.h5"

@@ -1,6 +1,7 @@
 """The sortable table."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -46,3 +47,11 @@ def test_text_stays_text_in_tooltips_and_on_the_clipboard(qtbot):
     assert "&lt;b&gt;x" in table.model().index(1, 0).data(Qt.ItemDataRole.ToolTipRole)
     QTest.keyClick(table, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     assert QApplication.clipboard().text() == "Name\tValue (ms)\n'=1+1\t-2\n<b>x\t3"
+
+
+def test_numbered_names_sort_by_number_and_a_copied_minus_is_plain(qapp):
+    table = Table(["Record", "r"])
+    table.set_rows([["p10", Cell("−0.5", -0.5)], ["p2", 1]])
+    table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+    QTest.keySequence(table, QKeySequence(QKeySequence.StandardKey.Copy))
+    assert qapp.clipboard().text() == "Record\tr\np2\t1\np10\t-0.5"

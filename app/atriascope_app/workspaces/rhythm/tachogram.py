@@ -87,7 +87,7 @@ class Selection(Overlay):
 
 class Tachogram(TimePlot):
     def __init__(self) -> None:
-        super().__init__("RR intervals: drag to select, wheel to zoom", y="RR (ms)")
+        super().__init__("RR intervals", y="RR (ms)")
         self.episodes = self.spans(AF, 0.13)
         self.cloud = Cloud(self)
         self.selection = Selection(self)

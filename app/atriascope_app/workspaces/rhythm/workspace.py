@@ -11,7 +11,6 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 import atriascope
-from atriascope.api.rhythm import open_annotations
 from atriascope.errors import AtriascopeError
 from atriascope.export.rhythm import tables
 from atriascope.export.tables import write_csv, write_xlsx
@@ -36,11 +35,10 @@ from atriascope_app.workspaces.rhythm.comparison import ComparisonPage
 from atriascope_app.workspaces.rhythm.episodes import EpisodeList
 from atriascope_app.workspaces.rhythm.histograms import HistogramPage
 from atriascope_app.workspaces.rhythm.page import Page
+from atriascope_app.workspaces.rhythm.sources import ANNOTATORS, FILTERS, annotated_beats
 from atriascope_app.workspaces.rhythm.tachogram import Tachogram
 from atriascope_app.workspaces.rhythm.variability import VariabilityPage
 
-_ANNOTATIONS = "WFDB annotations (*.atr *.qrs *.ecg *.ann *.wqrs *.gqrs);;All files (*)"
-_ANNOTATORS = (".atr", ".qrs", ".ann", ".wqrs", ".gqrs")
 _CSV_EXPORTS = {"AF episodes": "episodes", "RR intervals": "intervals", "Stratified histograms": "histograms"}
 
 
@@ -103,7 +101,8 @@ class RhythmWorkspace(Workspace):
         self.tabs.currentChanged.connect(self._mark_ecg)
 
         ranges = (button(action) for action in (self._limit, self._whole, self._against))
-        controls = bar("Rhythm", self.rhythm, *ranges, None)
+        hint = ShortLabel("Drag to select, turn the wheel to zoom.", "muted")
+        controls = bar("Rhythm", self.rhythm, *ranges, None, hint)
         above = columns(Card(self.tachogram, controls), self.episodes, stretch=(1, 0))
         self.set_content(rows(above, self.tabs, stretch=(2, 3)))
 
@@ -355,8 +354,8 @@ class RhythmWorkspace(Workspace):
             )
 
     def _open_annotations(self) -> None:
-        if path := self.host.ask_open_path("Open beat annotations", _ANNOTATIONS):
-            self.host.run(f"Reading {path.name}", partial(_annotations, path), self.host.open_session)
+        if path := self.host.ask_open_path("Open beat annotations", FILTERS):
+            self.host.run(f"Reading {path.name}", partial(annotated_beats, path), self.host.open_session)
 
     def _export(self, table: str | None) -> None:
         session = self.session
@@ -366,9 +365,5 @@ class RhythmWorkspace(Workspace):
             self.export_to(path, lambda _: write_csv(sheets[table], path) if table else write_xlsx(sheets, path))
 
 
-def _annotations(path: Path, progress: Progress) -> Session:
-    return open_annotations(path.with_suffix(""), path.suffix[1:], progress)
-
-
 def _opened(path: Path, progress: Progress) -> Session:
-    return _annotations(path, progress) if path.suffix in _ANNOTATORS else atriascope.open(path, progress=progress)
+    return annotated_beats(path, progress) if path.suffix in ANNOTATORS else atriascope.open(path, progress=progress)
