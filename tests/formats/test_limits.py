@@ -50,7 +50,15 @@ TOO_MUCH = {
     "edf channels": ("r", lambda folder: edf_with(folder, 252, b"9999"), "the limit is 1024"),
     "npy": ("r", lambda _: npy((12, 10**11)), "too short"),
     "mat": ("r", lambda _: mat_claiming(4_000_000_000), "unpacks to over"),
-    "text leap": ("r", lambda _: make.table(counts(2)) + "8000000,1,1", "the limit for a format that is read whole"),
+    "text leap": ("r", lambda _: make.table(counts(2)) + "8000000,1,1", "leaps at data row 201"),
+    "text pause": (
+        "r",
+        lambda _: "".join(
+            f"{first}{f',{rest}' * 400}\n"
+            for first, rest in [("t (s)", "II (mV)"), *((n / 500, 1) for n in range(99)), (1800, 1)]
+        ),
+        "the limit for a format that is read whole",
+    ),
     "text columns": ("r", lambda _: ("1," * 1100 + "1\n") * 70, "the limit is 1024"),
     "aecg leap": ("r", lambda _: make.aecg((0, {"I": [1]}), (8e6, {"I": [1]})), "the limit for a format"),
     "xml depth": ("r", lambda _: "<RestingECG>" + "<a>" * 100_000, "100 levels"),

@@ -232,3 +232,8 @@ def test_a_gap_that_pandas_writes_as_empty_rows_is_not_closed_silently(tmp_path)
     frame.iloc[50:60] = np.nan
     (warning,) = read_file(saved(tmp_path / "ecg.csv", frame.to_csv(index=False)), fs=500, unit="uV").warnings
     assert "line 52" in warning
+
+
+def test_a_wrong_time_is_named_and_not_filled_with_gigabytes_of_gap(tmp_path):
+    with pytest.raises(MissingFacts, match="leaps at data row 101"):
+        read_file(saved(tmp_path / "ecg.csv", timed(np.arange(200) / 500 + 4e5 * (np.arange(200) >= 100))))

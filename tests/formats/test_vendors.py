@@ -1,6 +1,7 @@
 from datetime import datetime
 
 import numpy as np
+import pydicom
 import pytest
 from numpy.testing import assert_allclose
 
@@ -135,3 +136,15 @@ def test_the_scp_and_the_edf_of_one_recording_differ_only_in_gain(data):
     scp = read_file(data / "formats/scp/0000050.ECG.scp").read()[:6]
     edf = read_file(data / "formats/edf/0000050.ECG.edf").read(0, scp.shape[1])[:6]
     assert_allclose(edf, (scp / 5 + 0.5) * 2e6 / 65_535, atol=0.01)
+
+
+def test_big_endian_dicom(tmp_path):
+    little = read_file(make.dicom(tmp_path / "little.dcm", counts(2)))
+    dataset = pydicom.dcmread(tmp_path / "little.dcm")
+    for group in dataset.WaveformSequence:
+        for element in (element for element in group if isinstance(element.value, bytes)):
+            element.VR, element.value = "OW", np.frombuffer(element.value, "<i2").byteswap().tobytes()
+    list(dataset.iterall())
+    dataset.file_meta.TransferSyntaxUID = pydicom.uid.ExplicitVRBigEndian
+    pydicom.dcmwrite(tmp_path / "big.dcm", dataset, little_endian=False, implicit_vr=False, force_encoding=True)
+    np.testing.assert_array_equal(read_file(tmp_path / "big.dcm").read(), little.read())

@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
@@ -100,6 +101,13 @@ class Numbers:
         for mark in ".,":
             cell = cell.replace(mark, "." if self.is_decimal.get(mark, True) else "")
         return float(re.sub("[' ’]", "", cell))
+
+    def values(self, cells: Sequence[str]) -> Floats:
+        """Like `value`, and much faster where all cells are plain numbers."""
+        if self.is_decimal.get(".", True):
+            with suppress(ValueError):
+                return np.array(cells, np.float64)
+        return np.array([self.value(cell) for cell in cells])
 
     def quickly(self, lines: Sequence[str], width: int, columns: Sequence[int]) -> Floats | None:
         """These columns as (rows, columns) if every line is a plain row of `width` cells; else None."""

@@ -62,6 +62,11 @@ def _read(path: Path, dataset: Any) -> Recording:
     kept, notes = cardiac_channels(path, names, units)
     index = next(index for index, other in enumerate(groups) if other is group)
     stored = multiplex_array(dataset, index, as_raw=True)
+    # pydicom takes all samples for little-endian, also in the retired big-endian syntax.
+    is_swapped = dataset.original_encoding[1] is False and stored.itemsize > 1
+    if is_swapped and stored.itemsize > 2:
+        raise AtriascopeError(f"{path.name} is big-endian DICOM with wide samples. Export it as little-endian.")
+    stored = stored.byteswap() if is_swapped else stored
     padding = group.get("WaveformPaddingValue")
     leads = []
     for column in kept:
@@ -72,7 +77,9 @@ def _read(path: Path, dataset: Any) -> Recording:
         uv = (stored[:, column] * step + baseline) * unit_uv(path, units[column])
         # A padding value of 0 cannot be told from the signal.
         if isinstance(padding, bytes) and any(padding[: stored.itemsize]):
-            gap = int.from_bytes(padding[: stored.itemsize], "little", signed=stored.dtype.kind == "i")
+            gap = int.from_bytes(
+                padding[: stored.itemsize], "big" if is_swapped else "little", signed=stored.dtype.kind == "i"
+            )
             uv[stored[:, column] == gap] = float("nan")
         leads.append((names[column], 0, uv))
     if others := sum(other is not group and other.get("WaveformOriginality") != "DERIVED" for other in rhythms):

@@ -24,6 +24,7 @@ _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _HEAD_LINES = 400
 _HEAD_CHARACTERS = 200_000
 _SAMPLE_LINES = 40
+_TELLING_CELLS = 4 * limits.MAX_CHANNELS
 _CHUNK_VALUES = 100_000
 _FOOTER_LINES = 20
 _LONGEST_LINE = 20_000_000
@@ -179,7 +180,8 @@ def _is_comment(text: str) -> bool:
 
 
 def _kinds(text: str, delimiter: str) -> list[Kind]:
-    return [kind_of(cell) for cell in split(text, delimiter)]
+    """Of the first cells only, since one line may hold a whole lead."""
+    return [kind_of(cell) for cell in split(text[: 50 * _TELLING_CELLS], delimiter)[:_TELLING_CELLS]]
 
 
 def _first_row(texts: Sequence[str], delimiter: str, kinds: Sequence[Kind]) -> int | None:

@@ -125,7 +125,7 @@ def _in_rows(path: Path, shape: Shape, rows: Sequence[Line]) -> tuple[list[Colum
             cells.pop()
         numbers.learn(cells[:5000])
         try:
-            columns.append(Column.named(*name_and_unit(name), [numbers.value(cell) for cell in cells]))
+            columns.append(Column.named(*name_and_unit(name), numbers.values(cells)))
         except ValueError as error:
             raise AtriascopeError(
                 f"{path.name} cannot be read: {str(error)[:60]!r} is not a number. Correct it."

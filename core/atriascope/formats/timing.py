@@ -11,6 +11,8 @@ _PAUSE_STEPS = 1.6
 """A step this many times the usual one has skipped a sample."""
 _REGULAR_PAUSES = 5
 """So many long steps that all keep to one straight line come from rounding: 977 Hz, written to the millisecond."""
+_MOST_SKIPPED, _HARMLESS_SAMPLES = 1000, 1_000_000
+"""Pauses of so many samples per row, and so many in all, come from a wrong time. They would fill the memory."""
 _DRIFT_S = 0.02
 """How far the times may stray from an even grid: packets of a wireless recorder are stamped this unevenly."""
 
@@ -39,7 +41,7 @@ def sampling(path: Path, times_s: Floats) -> tuple[float, Ints | None]:
     if is_pause.sum() >= _REGULAR_PAUSES and _stray(times_s) <= 1.1 * usual_s:
         is_pause[:] = False
     step_s = steps[~is_pause].mean()
-    if steps.max() > 1e12 * step_s:
+    if steps[is_pause].sum() > max(_MOST_SKIPPED * len(steps), _HARMLESS_SAMPLES) * step_s:
         raise _uneven(path, f"it leaps at data row {int(steps.argmax()) + 2}")
     positions = np.append(0, np.cumsum(np.where(is_pause, np.rint(steps / step_s), 1))).astype(np.int64)
     stray_s = np.ptp(times_s - positions * step_s)
