@@ -177,3 +177,10 @@ def test_a_damaged_file_gives_our_error_or_the_very_same_session(original, place
         return
     assert_same(opened.analysis, original.analysis)
     assert_same(opened.recording.read(), original.recording.read())
+
+
+def test_a_signal_linked_on_windows_is_found_beside_the_session_anywhere(tmp_path, monkeypatch):
+    monkeypatch.setattr("atriascope.pipeline.preparation._HELD_VALUES", 10)
+    session = atriascope.open(write_wfdb(sinus(8, fs=250).recording, tmp_path))
+    session._document = replace(session._document, link=replace(session._document.link, path=r"D:\ecg\record.hea"))
+    assert atriascope.open(session.save(tmp_path / "s.h5")).has_signal

@@ -1,8 +1,10 @@
 """What the verbs share: their files, their options, and how reports are printed."""
 
 import argparse
+import glob
 import json
 import math
+import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -17,8 +19,22 @@ if TYPE_CHECKING:
 Report = dict[str, Any]
 
 
+class _Files(argparse.Action):
+    """Expands `*` and `?`, which the shells of Windows leave to the program."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, options: argparse.Namespace, values: Any, _: Any = None
+    ) -> None:
+        paths: list[Path] = []
+        for text in values:
+            is_pattern = bool({"*", "?"} & set(text)) and not os.path.lexists(text)
+            found = sorted(glob.glob(text.replace("[", "[[]"))) if is_pattern else []  # noqa: PTH207 - may be absolute.
+            paths += map(Path, found or [text])
+        setattr(options, self.dest, paths)
+
+
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", type=Path, help="a recording or a saved session")
+    parser.add_argument("files", nargs="+", metavar="FILE", action=_Files, help="a recording or a saved session")
     parser.add_argument("--json", action="store_true", help="print one line of JSON per file")
     add_reading_arguments(parser)
 
@@ -95,6 +111,7 @@ def run_each(
     for path in options.files:
         try:
             found = plain(report(path))
+            found["warnings"] += _overruled(path, options)
             lines = [json.dumps(found, allow_nan=False)] if options.json else list(describe(found))
         except Exception as error:
             failed = True
@@ -106,6 +123,15 @@ def run_each(
         for warning in () if options.json else found["warnings"]:
             print(f"{found['record']}: warning: {warning}", file=sys.stderr)
     return int(failed)
+
+
+def _overruled(path: Path, options: argparse.Namespace) -> list[str]:
+    from atriascope.session.recognition import is_session
+
+    given = [f"--{name}" for name in ("fs", "unit", "leads") if getattr(options, name, None)]
+    if not given or not is_session(path):
+        return []
+    return [f"A session keeps its signal as it was read, so this was not used: {', '.join(given)}."]
 
 
 def plain(value: Any) -> Any:

@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from filelock import FileLock
@@ -117,7 +117,9 @@ def load(path: Path, *, signal: bool = True) -> Document:
             save_id=root["save_id"],
         )
     if signal and link is not None and link.fingerprint:
-        for place in (path.parent / link.relative_path, Path(link.path), path.parent / Path(link.path).name):
+        # The session may come from another system, and Windows knows both kinds of slash.
+        beside = path.parent / PureWindowsPath(link.path).name
+        for place in (path.parent / link.relative_path, Path(link.path), beside):
             with suppress(AtriascopeError, OSError):
                 return relinked(document, place)
     return document

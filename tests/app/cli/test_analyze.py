@@ -98,3 +98,12 @@ def test_a_result_without_p_groups_says_why(tmp_path, capsys):
     (tmp_path / "rr.txt").write_text("RR (ms)\n" + "800\n" * 30)
     assert main(["analyze", str(tmp_path / "rr.txt")]) == 0
     assert "beat times and no signal" in capsys.readouterr().err
+
+
+def test_patterns_are_expanded_as_windows_needs_and_unused_options_are_told(tmp_path, capsys):
+    for name in "ba":
+        atriascope.open(sinus(8, fs=250, name=name).recording).save(tmp_path / "[old]" / f"{name}.h5")
+    assert main(["analyze", str(tmp_path / "[old]" / "*.h5"), "no*.hea", "--fs", "300", "--json"]) == 1
+    first, second, third = map(json.loads, capsys.readouterr().out.splitlines())
+    assert (first["record"], second["record"], "error" in third) == ("a", "b", True)
+    assert "not used: --fs" in first["warnings"][0]
