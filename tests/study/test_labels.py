@@ -91,3 +91,9 @@ def test_a_name_that_fits_two_sessions_needs_its_folder(labels):
 def test_a_sheet_that_is_of_no_use_says_why(labels, content, words):
     with pytest.raises(AtriascopeError, match=words):
         labels(content)
+
+
+def test_a_signal_file_is_no_spreadsheet(tmp_path):
+    (tmp_path / "1.dat").write_bytes(bytes(range(1, 9)) * 9 + b"\n1,\x02\n")
+    with pytest.raises(AtriascopeError, match="not a spreadsheet"):
+        read_labels(tmp_path / "1.dat", {"1.h5": "1"})

@@ -19,6 +19,7 @@ Sheet = list[list[str]]
 _MOST_BYTES = 50_000_000
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 500
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad\x00]")
+_CONTROL, _STRAY_CONTROLS = re.compile("[\x01-\x08\x0e-\x19]"), 5
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -50,6 +51,9 @@ def _decoded(raw: bytes) -> str:
 
 
 def _split(text: str, path: Path) -> list[Sheet]:
+    # Some digit in any binary file names a record, and its "labels" would replace the true ones.
+    if len(_CONTROL.findall(text[:10_000])) > _STRAY_CONTROLS:
+        raise AtriascopeError(f"{path.name} is not a spreadsheet. Save the labels as CSV or XLSX.")
     try:
         return [
             list(islice(csv.reader(io.StringIO(text, None), delimiter=mark, skipinitialspace=True), _MOST_ROWS + 1))
