@@ -220,3 +220,16 @@ def test_a_mask_chooses_its_beats_and_not_the_first_two(session):
     for wrong in (mask[1:], [3.7]):
         with pytest.raises(AtriascopeError, match="by an index"):
             session.exclude_beats(wrong)
+
+
+def test_the_history_says_when_regrouping_drops_a_merge(session):
+    session.exclude_beats([3])
+    session.regroup()
+    session.merge(ids(session)[:2])
+    session.regroup(Settings(fibrillation_s=[(40, 45)]))
+    session.regroup(Settings(p_shift_ms=8))
+    assert [edit.text for edit in session.history if not edit.text.startswith(("Excl", "Merged"))] == [
+        "Regrouped",
+        "Corrected the AF episodes; merges and moved beats were not kept",
+        "Regrouped: P shift 8 ms; default AF episodes",
+    ]

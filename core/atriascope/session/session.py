@@ -11,7 +11,7 @@ from atriascope.errors import AtriascopeError
 from atriascope.home import login_name
 from atriascope.pipeline.analyze import analyze
 from atriascope.pipeline.preparation import prepared
-from atriascope.pipeline.result import Analysis
+from atriascope.pipeline.result import NO_GROUP, Analysis
 from atriascope.pipeline.settings import Settings
 from atriascope.progress import Progress, silent
 from atriascope.recording.recording import Recording
@@ -131,7 +131,8 @@ class Session:
     ) -> None:
         """Analyse again with other settings, or with these QRS groups feeding the P analysis.
 
-        A person's marks go to the group that inherits the beats, flagged for a second look.
+        A person's marks go to the group that inherits the beats, flagged for a second look. Excluded beats stay
+        out. Merges and moved beats are not kept, which the history says.
         """
         self.apply(self.plan_regroup(settings, qrs_groups, progress))
 
@@ -189,7 +190,8 @@ class Session:
         before = self.analysis
         start = before if qrs_groups is None else marking.with_feeding(before, qrs_groups, self.reader)
         after = analyze(self.recording, settings or before.settings, progress, start)
-        return Regroup(describe_regroup(before, after), after)
+        lost = "; merges and moved beats were not kept" if self._is_rearranged(before) else ""
+        return Regroup(describe_regroup(before, after) + lost, after)
 
     def subscribe(self, listener: Callable[[], None]) -> Callable[[], None]:
         """Call `listener` after every edit, undo and redo, until the returned function is called."""
@@ -211,6 +213,15 @@ class Session:
     def store_result(self, name: str, value: Any) -> None:
         """Keep an automatic result for the next save. It is no edit."""
         self._results[name] = to_tree(value)
+
+    def _is_rearranged(self, analysis: Analysis) -> bool:
+        """Whether a person has put any beat in another group than the last analysis did."""
+        last = max(
+            (at for at, edit in enumerate(self._edits[: self._position], 1) if isinstance(edit.change, Regroup)),
+            default=0,
+        )
+        now, found = analysis.beats.p_group, self._states[last].analysis.beats.p_group
+        return len(now) == len(found) and bool(((now != found) & (now != NO_GROUP)).any())
 
     def _snapshot(self) -> store.Document:
         return replace(

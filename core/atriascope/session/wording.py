@@ -24,7 +24,7 @@ _SETTINGS = {
     "p_shift_ms": "P shift {} ms",
     "max_beats": "beat limit {}",
     "noise_target_uv": "noise target {} µV",
-    "fibrillation_s": "corrected AF episodes",
+    "fibrillation_s": "AF episodes {}",
 }
 
 
@@ -39,7 +39,7 @@ def describe_regroup(before: Analysis, after: Analysis) -> str:
     parts = [
         f"default {_SETTINGS[name].partition(' {}')[0].removesuffix(' by')}"
         if value is None
-        else _SETTINGS[name].format(_worded(value))
+        else _SETTINGS[name].format("corrected" if name == "fibrillation_s" else _worded(value))
         for name, value in changed.items()
     ]
     feeding = [[str(n) for n, group in enumerate(a.qrs_groups, 1) if group.feeds_p] for a in (before, after)]
