@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QBuffer, QEvent, QPoint, Qt
+from PySide6.QtCore import QBuffer, QPoint, Qt
 from PySide6.QtGui import QImage, QPainter, QPixmap, QRegion
 from PySide6.QtWidgets import QApplication, QGraphicsView, QLabel, QStackedWidget, QTabWidget, QWidget
 
@@ -130,10 +130,6 @@ def _ready(view: QWidget) -> Iterator[None]:
     if not view.isVisible() and not view.testAttribute(Qt.WidgetAttribute.WA_Resized):
         view.resize(*_UNSHOWN_SIZE)
     plots = [view] if isinstance(view, QGraphicsView) else view.findChildren(QGraphicsView)
-    for _ in range(2):
-        # An axis finds its width only when it is painted, and the layout follows in the next turn.
-        view.grab()
-        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
     items = [item for plot in plots if plot.scene() for item in plot.scene().items() if hasattr(item, "setExportMode")]
     for plot in plots:
         # A cached background would go into the SVG as a bitmap. It is one colour, so the cache saves nothing.

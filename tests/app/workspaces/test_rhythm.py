@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 
 import atriascope
 from atriascope.simulate.sinus import sinus
+from atriascope_app.shell.pictures import svg
 from known_rhythms import beat_session, paroxysm
 from window_helpers import click, drag, messages, press, settle, trigger
 
@@ -155,3 +156,12 @@ def test_enter_and_escape_give_the_keys_back_from_a_field(view, window):
         after(window, key)
         press(window, "1")
         assert (view.result.settings.stratum_bpm, field.get(), view.tabs.currentIndex()) == (10, 10, 0)
+
+
+def test_a_picture_of_many_beats_holds_them_as_one_image(view, monkeypatch):
+    as_shapes = svg(view.variability.lorenz)
+    monkeypatch.setattr("atriascope_app.workspaces.rhythm.cloud._MOST_EXPORTED_SHAPES", 100)
+    as_image = svg(view.variability.lorenz)
+    assert (as_shapes.count("<image"), as_image.count("<image")) == (0, 1)
+    # The axes leave out the oddest 0.3 % of the intervals, each of which is in two pairs.
+    assert 0.99 * len(RR_MS) < as_shapes.count("<path") - as_image.count("<path") < len(RR_MS)
