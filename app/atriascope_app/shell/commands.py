@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton
 from atriascope_app.shell import help, notices, preferences
 from atriascope_app.shell.exporting import ExportMenu
 from atriascope_app.shell.opening import CORRECT
-from atriascope_app.shell.pages import TABS, installed
+from atriascope_app.shell.pages import TABS
 from atriascope_app.widgets import icons, theme
 from atriascope_app.widgets.actions import Shortcut, make_action
 from atriascope_app.widgets.parts import ShortLabel, bar, tooltip
@@ -166,7 +166,6 @@ class Commands(QObject):
             when = self._is_open if tab.needs_session else None
             self._tabs[name] = add(tab.title, f"Ctrl+{number}", tab.tip, partial(window.go_to, name), when)
             self._tabs[name].setCheckable(True)
-            self._tabs[name].setVisible(installed(name))
         menu.addSeparator()
         self._history = add(
             "History", "Ctrl+Shift+H", "Who did what, and when", lambda: window.show_panel(window.history)

@@ -3,7 +3,6 @@
 import sys
 from dataclasses import dataclass
 from importlib import import_module
-from importlib.util import find_spec
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
@@ -30,13 +29,6 @@ TABS = {
     "catheter": Tab("Catheter", "Activation along a catheter"),
     "study": Tab("Study", "Many sessions: readers, agreement and groups of patients", needs_session=False),
 }
-
-
-def installed(name: str) -> bool:
-    try:
-        return _module(name) in sys.modules or find_spec(_module(name)) is not None
-    except ImportError:
-        return False
 
 
 class Pages(QStackedWidget):
@@ -118,7 +110,7 @@ class Pages(QStackedWidget):
 
     def _page(self, name: str) -> QWidget:
         session = self._host.session
-        if (session is None and TABS[name].needs_session) or not installed(name):
+        if session is None and TABS[name].needs_session:
             return self._welcome
         if name not in self._built:
             module = import_module(_module(name))

@@ -1,6 +1,5 @@
 """A transform from a small table: the leads along one side, and X, Y and Z along the other."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 
 from atriascope.errors import AtriascopeError
 from atriascope.formats import cells
-from atriascope.formats.decoding import decode
+from atriascope.formats.small_text import read_lines
 from atriascope.leads.catalogue import TRANSFORMS
 from atriascope.leads.transform import LIMB_ELECTRODES, Transform
 from atriascope.recording.names import ORTHOGONAL_LEADS, STANDARD_LEADS, standard_name
@@ -43,14 +42,7 @@ def named_transform(name: str) -> Transform:
 
 def read_matrix(path: Path) -> Transform:
     """The transform is named after the file. Titles, remarks and empty rows around the table are passed over."""
-    try:
-        with path.open("rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise AtriascopeError(f"Cannot read {path}: {error.strerror}. Check the path and its permissions.") from error
-    if len(raw) > _MOST_BYTES or raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise AtriascopeError(f"{path.name} is not a small text file. Save the matrix as CSV.")
-    lines = re.split(r"\r*\n|\r", cells.tidy(decode(raw)))
+    lines = read_lines(path, _MOST_BYTES, "the matrix")
     for delimiter in ("\t", ";", "|", ",", cells.WHITESPACE):
         grid = _grid(lines, delimiter)
         if weights := _weights(grid, path, turned=False) or _weights(list(zip(*grid, strict=True)), path, turned=True):

@@ -44,7 +44,7 @@ def describe_regroup(before: Analysis, after: Analysis) -> str:
     ]
     feeding = [[str(n) for n, group in enumerate(a.qrs_groups, 1) if group.feeds_p] for a in (before, after)]
     if not parts and feeding[0] != feeding[1]:
-        parts.append(f"QRS groups {', '.join(feeding[1]) or 'none'}")
+        parts.append(f"QRS groups {', '.join(feeding[1])}" if feeding[1] else "no QRS group feeds the P analysis")
     return f"Regrouped: {'; '.join(parts)}" if parts else "Regrouped"
 
 

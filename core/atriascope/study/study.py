@@ -1,7 +1,6 @@
 """A set of sessions with their labels and readings."""
 
 import os
-import re
 import secrets
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -17,6 +16,7 @@ from atriascope.study.document import FORMAT, Document, Listed, Reading, update
 from atriascope.study.labels import read_labels
 from atriascope.study.readings import AGREED, CONSENSUS, Readings, Span, checked
 from atriascope.study.wording import some
+from atriascope.study.worklist import sessions_under
 
 AnyPath = str | os.PathLike[str]
 _Loaded = Mapping[str, tuple[object, Case | str]]
@@ -249,7 +249,7 @@ def _session_files(places: Iterable[AnyPath]) -> list[Path]:
     files = []
     for place in map(Path, [places] if isinstance(places, str | os.PathLike) else places):
         if place.is_dir():
-            found = sorted((path for path in place.rglob("*.h5") if not path.name.startswith(".")), key=_natural)
+            found = sessions_under(place)
         elif not place.exists():
             raise AtriascopeError(f"There is no file or folder {place}. Check the path.")
         else:
@@ -261,11 +261,6 @@ def _session_files(places: Iterable[AnyPath]) -> list[Path]:
             )
         files += found
     return list(dict.fromkeys(Path(os.path.realpath(file.parent), file.name) for file in files))
-
-
-def _natural(path: Path) -> str:
-    """Sorts p2 before p10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.as_posix().casefold())
 
 
 def _relative(file: Path, folder: Path) -> str:

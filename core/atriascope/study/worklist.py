@@ -1,5 +1,6 @@
 """The sessions of a folder, in the order in which to review them."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
@@ -22,8 +23,16 @@ class Entry:
     error: str = ""
 
 
+def sessions_under(folder: Path) -> list[Path]:
+    """In the order that people expect, with 2 before 10, and without the drafts of unfinished saves."""
+    paths = (path for path in folder.rglob("*.h5") if not path.name.startswith("."))
+    return sorted(
+        paths, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.as_posix().casefold())
+    )
+
+
 def worklist(folder: Path, progress: Progress = silent) -> list[Entry]:
-    paths = sorted(path for path in folder.rglob("*.h5") if not path.name.startswith("."))
+    paths = sessions_under(folder)
     if not paths:
         raise AtriascopeError(f"{folder} holds no sessions. Make some with `atriascope batch FOLDER --out DIR`.")
     entries = []

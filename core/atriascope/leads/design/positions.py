@@ -10,8 +10,8 @@ import numpy as np
 from atriascope.arrays import Floats
 from atriascope.errors import AtriascopeError
 from atriascope.formats import cells
-from atriascope.formats.decoding import decode
 from atriascope.formats.limits import MAX_CHANNELS
+from atriascope.formats.small_text import read_lines
 from atriascope.leads.design.sites import SITES, site_called
 from atriascope.leads.design.surface import normalised
 from atriascope.recording.names import standard_name
@@ -115,14 +115,7 @@ def read_positions(path: Path, axes: str | None = None) -> Positions:
 
 def _table(path: Path) -> tuple[list[str], list[_Row], list[int]]:
     """The header if there is one, the rows of electrodes, and the three columns of coordinates."""
-    try:
-        with path.open("rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise AtriascopeError(f"Cannot read {path}: {error.strerror}. Check the path and its permissions.") from error
-    if len(raw) > _MOST_BYTES or raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise AtriascopeError(f"{path.name} is not a small text file. Save the positions as CSV.")
-    lines = list(enumerate(re.split(r"\r*\n|\r", cells.tidy(decode(raw))), 1))
+    lines = list(enumerate(read_lines(path, _MOST_BYTES, "the positions"), 1))
     splits = [
         [(number, cells.split(line, delimiter)) for number, line in lines if line.strip()]
         for delimiter in ("\t", ";", "|", ",", cells.WHITESPACE)
