@@ -4,13 +4,13 @@ from pathlib import Path
 
 import h5py
 import pytest
-from simulated import assert_same
 
 import atriascope
 from atriascope.api.fwaves import FWaves, FWaveSettings
 from atriascope.api.leads import AtrialDipole, PQSegment, VcgComparison
 from atriascope.api.rhythm import Rhythm
 from atriascope.session.egm import StoredModel, StoredSegments
+from simulated import assert_same
 
 FILE = Path(__file__).with_name("format-1.h5")
 SECTIONS = {
