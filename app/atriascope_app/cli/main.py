@@ -31,6 +31,8 @@ VERBS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit 0: all worked. 1: something failed. 2: wrong usage."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    # Our matrices are small: more threads gain nothing, and stall each other once another program wants a core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A Windows console or pipe may not have µ, or the letters of a file name.
         if isinstance(stream, io.TextIOWrapper):

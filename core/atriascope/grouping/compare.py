@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from atriascope.arrays import Floats
+from atriascope.beats.windows import reduced_rate
 from atriascope.grouping.average import Average
 from atriascope.grouping.averaging import realigned
 from atriascope.grouping.correlation import peak_fractions
@@ -14,6 +15,8 @@ from atriascope.grouping.correlation import peak_fractions
 MAX_LAG_MS = 60.0
 """Groups can differ in PQ by more than the beats within one do."""
 _UNLIKE = 0.5
+_RATE_HZ = 250
+"""Enough for the shape of a wave; the lag is refined between samples."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,18 +57,17 @@ def correlations(
         return np.zeros((0, 0)), np.zeros((0, 0))
     first = averages[0]
     waves = np.array([average.uv[first.rows(leads), first.span(*window_ms)] for average in averages])
-    count, _, length = waves.shape
-    reach = min(round(max_lag_ms * first.fs / 1000), length // 3)
-    step = max(int(first.fs / 250), 1)
-    reach -= reach % step
+    count, step = len(waves), round(first.fs / reduced_rate(first.fs, _RATE_HZ))
+    length = waves.shape[2] // step
+    waves = waves[..., : length * step].reshape(count, len(leads), length, step).mean(axis=3)
+    reach = min(int(max_lag_ms * first.fs / step / 1000), length // 3)
     padded = np.pad(waves, ((0, 0), (0, 0), (reach, reach)), mode="edge")
-    moved = sliding_window_view(padded, length, axis=2)[:, :, ::step]
-    still = _unit(waves)
-    curves = np.stack([still @ _unit(moved[:, :, lag]).T for lag in range(moved.shape[2])], axis=2)
+    moved = _unit(sliding_window_view(padded, length, axis=2).transpose(0, 2, 1, 3))
+    curves = np.tensordot(moved[:, reach], moved, (1, 2))
     # Moving one wave is not quite moving the other back, as the window's ends differ.
     curves = ((curves + curves.transpose(1, 0, 2)[..., ::-1]) / 2).reshape(count * count, -1)
     best = curves.argmax(axis=1)
-    lags = ((best + peak_fractions(curves, best)) * step - reach) * 1000 / first.fs
+    lags = (best + peak_fractions(curves, best) - reach) * step * 1000 / first.fs
     return curves.max(axis=1).clip(-1, 1).reshape(count, count), lags.reshape(count, count)
 
 
@@ -101,5 +103,5 @@ def detrended(uv: Floats) -> Floats:
 
 
 def _unit(waves: Floats) -> Floats:
-    flat = detrended(waves).reshape(len(waves), -1)
-    return flat / (np.linalg.norm(flat, axis=1, keepdims=True) + 1e-9)
+    flat = detrended(waves).reshape(*waves.shape[:-2], -1)
+    return flat / (np.linalg.norm(flat, axis=-1, keepdims=True) + 1e-9)

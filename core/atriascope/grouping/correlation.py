@@ -95,11 +95,11 @@ class Classic:
                 founder = misfits[0]
                 rows = slice(founder * offsets, None)
                 template = segments[:, founder * offsets + offsets // 2]
-                scores = self._similarity(segments[:, rows], energies[:, rows], template[None]).reshape(-1, offsets)
+                own = self._similarity(segments[:, rows], energies[:, rows], template[None]).reshape(-1, offsets)
                 # A beat is like itself, also where a flat lead leaves the correlation undefined.
-                scores[0] = np.arange(offsets) == offsets // 2
-                better = scores.max(axis=1) > curves[founder:].max(axis=1)
-                curves[founder:][better] = scores[better]
+                own[0] = np.arange(offsets) == offsets // 2
+                better = own.max(axis=1) > curves[founder:].max(axis=1)
+                curves[founder:][better] = own[better]
                 chosen[founder:][better] = len(templates) + len(opened)
                 opened.append(template)
             if opened:

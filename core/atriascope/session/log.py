@@ -26,10 +26,11 @@ def append(path: Path, tree: Tree) -> None:
         np.save(arrays, array, allow_pickle=False)
         return _ARRAY
 
-    record = json.dumps(tree, default=set_aside).encode() + b"\n" + arrays.getvalue()
+    line = json.dumps(tree, default=set_aside).encode() + b"\n"
+    body = arrays.getbuffer()
     with path.open("ab") as log:
-        log.write(_HEAD.pack(len(record), zlib.crc32(record)))
-        log.write(record)
+        log.write(_HEAD.pack(len(line) + len(body), zlib.crc32(body, zlib.crc32(line))) + line)
+        log.write(body)
         log.flush()
         os.fsync(log.fileno())
 
