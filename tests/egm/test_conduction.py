@@ -232,3 +232,24 @@ def test_the_induction_of_a_tachycardia_is_paced(data):
     found = analysed(atriascope.read(data / "formats/prucka/prucka.txt"))
     assert found.channels == ("ABL d", "ABL")
     assert found.left_out_percent > 80
+
+
+def test_a_higher_cut_off_keeps_large_t_waves_out_of_the_cycle_length():
+    random, times_s = np.random.default_rng(0), np.arange(20_000) / 1000
+
+    def waves(centres_s, width_s, shape=np.ones_like):
+        u = (times_s - centres_s[:, None]) / width_s
+        return (shape(u) * np.exp(-(u**2) / 2)).sum(axis=0)
+
+    atrial_s, r_s = np.cumsum(random.normal(0.2, 0.01, 100)), np.cumsum(random.normal(0.7, 0.08, 28))
+    ventricles = waves(r_s, 0.012) + waves(r_s + 0.25, 0.04) / 4
+    rows = [300 * waves(atrial_s + delay_s, 0.002, np.negative) + 5000 * ventricles for delay_s in (0, 0.007)]
+    uv = np.array([*rows, 1000 * ventricles]) + random.normal(0, 20, (3, len(times_s)))
+    found = analysed(Recording.from_array(uv, 1000, ("CS12", "CS34", "II")), high_pass_hz=20)
+    assert found.cycle_length_ms == pytest.approx(200, abs=5)
+    assert found.pairs.delay_ms == pytest.approx([7], abs=0.5)
+
+
+def test_the_pattern_names_unclear_pairs_apart():
+    recording = altered(catheter(8, (4, -8, -5)).recording, lambda uv: uv[-1].fill(0))
+    assert analysed(recording).pattern == "CS 1 → CS 2 ← CS 3; unclear from CS 3 to CS 4"

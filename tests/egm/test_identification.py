@@ -6,6 +6,7 @@ from atriascope import AtriascopeError, Recording
 from atriascope.api.egm import EgmSettings, ModelSettings, model_egm
 from atriascope.egm.arx import arx
 from atriascope.egm.era import realise_activation
+from atriascope.egm.model import Trial
 from atriascope.egm.moesp import moesp
 from atriascope.simulate.catheter import catheter
 
@@ -50,7 +51,7 @@ def test_moesp_recovers_poles_under_coloured_noise_and_across_a_gap():
     output += 0.1 * output.std() * noise / noise.std()
     usable = np.ones(len(output), bool)
     usable[1000:1200], output[1000:1200] = False, 1e5
-    model = moesp(inputs, output, usable, 100, NAMES)
+    model = moesp(Trial(inputs, output, usable, 100, *NAMES))
     assert pole_error(model) < 0.01
     assert model.vaf_percent == pytest.approx(99, abs=0.3)
     assert model.singular_values[3] > 5 * model.singular_values[4]
@@ -61,7 +62,7 @@ def test_arx_recovers_poles_delay_and_frequency_response():
     numerators = [[0] * 7 + [1, 0.5], [0, 0, -0.7, 0.2]]
     inputs, output = driven(numerators)
     output += lfilter([1], A, np.random.default_rng(2).normal(0, 5, len(output)))
-    model = arx(inputs, output, np.ones(len(output), bool), (7, 2), 1000, NAMES, 4)
+    model = arx(Trial(inputs, output, np.ones(len(output), bool), 1000, *NAMES), (7, 2), 4)
     assert pole_error(model) < 0.01
     assert model.vaf_percent > 99
     response = model.response
@@ -77,7 +78,8 @@ def test_a_system_that_changes_fails_its_validation():
     inputs, output = driven([[0, 1], [0, 0.5]])
     output[3000:] *= -1
     usable = np.ones(len(output), bool)
-    for model in (moesp(inputs, output, usable, 100, NAMES, 4), arx(inputs, output, usable, (1, 1), 1000, NAMES, 4)):
+    trial = Trial(inputs, output, usable, 1000, *NAMES)
+    for model in (moesp(trial, 4), arx(trial, (1, 1), 4)):
         assert model.fitted_vaf_percent > 99
         assert model.vaf_percent < 0
 

@@ -4,13 +4,14 @@ The thesis starts each input's terms at its delay. Ours run from lag 0 to beyond
 middle of a response, not its start, and the neighbour that is activated later has a negative delay.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from atriascope.arrays import Bools, Floats
-from atriascope.egm.model import FrequencyResponse, Model, as_pairs, chosen_order, shown, vaf_percent
+from atriascope.arrays import Floats
+from atriascope.egm.model import Candidate, FrequencyResponse, Model, Trial, halves
 from atriascope.egm.settings import HIGHEST_ORDERS
 from atriascope.errors import AtriascopeError
 from atriascope.progress import Progress, silent
@@ -21,31 +22,19 @@ HIGHEST_HZ = 200.0
 """Above this, the low-pass filter has left too little for a response to mean anything."""
 
 
-def arx(
-    inputs: Floats,
-    output: Floats,
-    usable: Bools,
-    delays: Sequence[int],
-    fs: float,
-    names: tuple[tuple[str, ...], str],
-    order: int | None = None,
-    start_s: float = 0.0,
-    progress: Progress = silent,
-) -> Model:
-    """Fitted to the first half of the usable samples, and run from the inputs alone on the second.
-
-    `delays` are the samples by which the output follows each input. Order n has n poles, and reaches n past each.
-    """
+def arx(trial: Trial, delays: Sequence[int], order: int | None = None, progress: Progress = silent) -> Model:
+    """`delays` are the samples by which the output follows each input. Order n reaches n samples past each."""
     from scipy.signal import lfilter
 
-    inputs, output, highest = inputs.astype(np.float64), output.astype(np.float64), HIGHEST_ORDERS["arx"]
+    inputs, output = trial.inputs.astype(np.float64), trial.output.astype(np.float64)
+    usable, fs, highest = trial.usable, trial.fs, HIGHEST_ORDERS["arx"]
     reach = highest + max(map(abs, delays))
     at = np.flatnonzero(sliding_window_view(np.pad(usable, reach), 2 * reach + 1).all(axis=1))
-    fit, test = at[: len(at) // 2], at[len(at) // 2 :]
+    fit, _ = halves(at)
     if len(fit) < max(SAMPLES_PER_TERM * (highest + (reach + highest) * len(inputs)), WELCH_S * fs):
         raise AtriascopeError("The segment has too little usable signal for an ARX model. Choose a longer one.")
     padded = np.pad(inputs, ((0, 0), (reach, reach)))
-    systems, predicted = [], []
+    candidates = []
     for n in range(1, highest + 1):
         progress((n - 1) / highest, "Fitting ARX")
         lags = [np.arange(min(delay - n, 0), max(delay + n, 0) + 1) for delay in delays]
@@ -54,39 +43,18 @@ def arx(
         own, *others = np.split(weights, np.cumsum([n, *map(len, lags)])[:-1])
         a, shifts = np.r_[1, -own], np.array([each[0] for each in lags])
         b = np.array([np.pad(taps, (0, max(map(len, lags)) - len(taps))) for taps in others])
-        systems.append({"a": a, "b": b, "shift": shifts.astype(float)})
         driven = sum(
             np.convolve(row, taps)[reach - shift :][: len(output)]
             for row, taps, shift in zip(padded, b, shifts, strict=True)
         )
-        predicted.append(lfilter([1], a, driven))
-    fitted, validated = (np.array([vaf_percent(output[at], each[at]) for each in predicted]) for at in (fit, test))
-    order, warnings = chosen_order(fitted, order)
-    poles = np.roots(systems[order - 1]["a"])
-    if (np.abs(poles) >= 1).any():
-        warnings += ("The model is unstable. Choose another order.",)
-    times_s, measured_uv, predicted_uv = shown(output, predicted[order - 1], usable, test, fs)
-    return Model(
-        method="arx",
-        order=order,
-        fs=fs,
-        inputs=names[0],
-        outputs=(names[1],),
-        fitted_s=(start_s + fit[0] / fs, start_s + test[0] / fs),
-        matrices=systems[order - 1],
-        poles=as_pairs(poles),
-        singular_values=np.empty(0),
-        fitted_by_order=fitted,
-        validated_by_order=validated,
-        times_s=start_s + times_s,
-        measured_uv=measured_uv,
-        predicted_uv=predicted_uv,
-        response=_response(systems[order - 1], inputs * usable, output * usable, fs),
-        warnings=warnings,
-    )
+        poles, matrices = np.roots(a), {"a": a, "b": b, "shift": shifts.astype(float)}
+        warnings = ("The model is unstable. Choose another order.",) if (np.abs(poles) >= 1).any() else ()
+        candidates.append(Candidate(matrices, poles, lfilter([1], a, driven), warnings))
+    model = trial.judge("arx", candidates, at, order, np.empty(0))
+    return replace(model, response=_response(model.matrices, inputs * usable, output * usable, fs))
 
 
-def _response(system: dict[str, Floats], inputs: Floats, output: Floats, fs: float) -> FrequencyResponse:
+def _response(system: Mapping[str, Floats], inputs: Floats, output: Floats, fs: float) -> FrequencyResponse:
     from scipy.signal import coherence
 
     with np.errstate(invalid="ignore", divide="ignore"):

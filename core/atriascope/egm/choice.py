@@ -29,6 +29,10 @@ def choose(recording: Recording, settings: EgmSettings) -> Choice:
     """What the settings name, else the catheter with the most live channels and the live ECG leads."""
     if not recording.leads or not recording.samples:
         raise AtriascopeError(f"{recording.name} holds no signal. Open a recording with catheter channels.")
+    if len(recording.leads) == 1:
+        raise AtriascopeError(
+            f"{recording.name} has only one channel, {recording.leads[0]}. Delays need two or more of one catheter."
+        )
     dead = _dead(recording)
     named = () if settings.surface is None else (spelled(settings.surface, recording.leads),)
     recording.rows(named)

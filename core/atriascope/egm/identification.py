@@ -9,7 +9,7 @@ from atriascope.egm.choice import spelled
 from atriascope.egm.conduction import measure
 from atriascope.egm.electrograms import TILE_BLOCKS, Electrograms
 from atriascope.egm.era import realise_activation
-from atriascope.egm.model import Model
+from atriascope.egm.model import Model, Trial
 from atriascope.egm.moesp import moesp
 from atriascope.egm.settings import METHODS, EgmSettings, Interval, Method
 from atriascope.egm.signals import band_passed, bridged
@@ -53,7 +53,8 @@ def identify(
         uv = band_passed(bridged(np.vstack([stretch.wide[rows], stretch.surface]), hidden), fs, *MOESP_BAND_HZ)
         uv, lead = uv[:, ::step], signals.choice.surface[0]
         hidden[: round(SETTLING_S * fs)] = hidden[-round(SETTLING_S * fs) :] = True
-        return moesp(uv[:-1], uv[-1], ~hidden[::step], fs / step, (names, lead), models.moesp_order, start_s, fitting)
+        trial = Trial(uv[:-1], uv[-1], ~hidden[::step], fs / step, names, lead, start_s)
+        return moesp(trial, models.moesp_order, fitting)
 
     if len(rows) < 2:
         raise AtriascopeError(f"ARX needs two channels, and only {names[0]} has signal here. Choose another segment.")
@@ -67,14 +68,7 @@ def identify(
         raise AtriascopeError(f"{wanted} is not among the channels with signal here. Choose from {', '.join(names)}.")
     output, inputs = rows[place], rows[max(place - 1, 0) : place] + rows[place + 1 : place + 2]
     follows_ms = measure(signals, replace(fixed, reference=names[place]), segment_s).from_reference.peak_ms[inputs]
-    return arx(
-        stretch.after[inputs],
-        stretch.after[output],
-        stretch.clean[[*inputs, output]].min(axis=0),
-        np.round(-np.nan_to_num(follows_ms) * fs / 1000).astype(int).tolist(),
-        fs,
-        (tuple(signals.channels[row] for row in inputs), names[place]),
-        models.arx_order,
-        start_s,
-        fitting,
-    )
+    clean, neighbours = stretch.clean[[*inputs, output]].min(axis=0), tuple(signals.channels[row] for row in inputs)
+    trial = Trial(stretch.after[inputs], stretch.after[output], clean, fs, neighbours, names[place], start_s)
+    delays = np.round(-np.nan_to_num(follows_ms) * fs / 1000).astype(int).tolist()
+    return arx(trial, delays, models.arx_order, fitting)

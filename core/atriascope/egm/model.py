@@ -1,6 +1,6 @@
 """A linear model of electrograms, and how well it predicts what it was not fitted to."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,10 +75,62 @@ def chosen_order(fitted_percent: Floats, asked: int | None) -> tuple[int, tuple[
     return len(fitted_percent), (f"These data allow order {len(fitted_percent)} at most, not {asked}.",)
 
 
-def shown(measured: Floats, predicted: Floats, usable: Bools, unseen: Ints, fs: float) -> tuple[Floats, Floats, Floats]:
-    """The times and the two curves of the start of the validation, each curve as one row."""
-    at = np.arange(unseen[0], min(unseen[0] + round(SHOWN_S * fs), unseen[-1] + 1))
-    return at / fs, np.where(usable, measured, np.nan)[None, at], np.where(usable, predicted, np.nan)[None, at]
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """The model of one order, and what it makes of the inputs alone."""
+
+    matrices: Mapping[str, Floats]
+    poles: np.ndarray
+    predicted: Floats
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Signals for a model with one output. It is fitted to the first half of the samples, and judged on the second."""
+
+    inputs: Floats  # (inputs, samples)
+    output: Floats
+    usable: Bools
+    fs: float
+    input_names: tuple[str, ...]
+    output_name: str
+    start_s: float = 0.0
+
+    def judge(
+        self, method: Method, candidates: Sequence[Candidate], at: Ints, order: int | None, singular_values: Floats
+    ) -> Model:
+        """Choose among candidates from order 1 up, which were fitted to the first of the `halves` of `at`."""
+        fit, test = halves(at)
+        fitted, validated = (
+            np.array([vaf_percent(self.output[half], each.predicted[half]) for each in candidates])
+            for half in (fit, test)
+        )
+        order, warnings = chosen_order(fitted, order)
+        chosen = candidates[order - 1]
+        shown = np.arange(test[0], min(test[0] + round(SHOWN_S * self.fs), test[-1] + 1))
+        return Model(
+            method=method,
+            order=order,
+            fs=self.fs,
+            inputs=self.input_names,
+            outputs=(self.output_name,),
+            fitted_s=(self.start_s + fit[0] / self.fs, self.start_s + test[0] / self.fs),
+            matrices=chosen.matrices,
+            poles=as_pairs(chosen.poles),
+            singular_values=singular_values,
+            fitted_by_order=fitted,
+            validated_by_order=validated,
+            times_s=self.start_s + shown / self.fs,
+            measured_uv=np.where(self.usable, self.output, np.nan)[None, shown],
+            predicted_uv=np.where(self.usable, chosen.predicted, np.nan)[None, shown],
+            warnings=warnings + chosen.warnings,
+        )
+
+
+def halves(at: Ints) -> tuple[Ints, Ints]:
+    """The samples to fit to, and those to validate on."""
+    return at[: len(at) // 2], at[len(at) // 2 :]
 
 
 def as_pairs(poles: np.ndarray) -> Floats:

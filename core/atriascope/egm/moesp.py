@@ -6,8 +6,8 @@ We skip the Hankel columns that touch a flagged sample, and mirror an unstable p
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from atriascope.arrays import Bools, Floats
-from atriascope.egm.model import Model, as_pairs, chosen_order, shown, vaf_percent
+from atriascope.arrays import Floats
+from atriascope.egm.model import Candidate, Model, Trial, halves
 from atriascope.egm.settings import HIGHEST_ORDERS
 from atriascope.egm.signals import fast_size
 from atriascope.errors import AtriascopeError
@@ -20,22 +20,12 @@ COLUMNS_PER_ROW = 2
 _FEWEST_ROWS = 3
 
 
-def moesp(
-    inputs: Floats,
-    output: Floats,
-    usable: Bools,
-    fs: float,
-    names: tuple[tuple[str, ...], str],
-    order: int | None = None,
-    start_s: float = 0.0,
-    progress: Progress = silent,
-) -> Model:
-    """Fitted to the first half of the usable samples, and run from the inputs alone on the second."""
-    inputs, output, at = inputs.astype(np.float64), output.astype(np.float64), np.flatnonzero(usable)
-    fit, test = at[: len(at) // 2], at[len(at) // 2 :]
+def moesp(trial: Trial, order: int | None = None, progress: Progress = silent) -> Model:
+    inputs, output, at = trial.inputs.astype(np.float64), trial.output.astype(np.float64), np.flatnonzero(trial.usable)
+    fit, _ = halves(at)
     basis, singular_values = _observability(inputs, output, fit)
     highest = min(HIGHEST_ORDERS["moesp"], len(basis) - 1)
-    systems, predicted, mirrored = [], [], []
+    candidates = []
     for n in range(1, highest + 1):
         progress((n - 1) / highest, "Fitting PO-MOESP")
         a, was_unstable = _stable(np.linalg.lstsq(basis[:-1, :n], basis[1:, :n])[0])
@@ -43,31 +33,10 @@ def moesp(
         regressors = _regressors(a, c, inputs)
         weights = np.linalg.lstsq(regressors[fit], output[fit])[0]
         b, d = weights[: n * len(inputs)].reshape(n, -1), weights[None, n * len(inputs) : -n]
-        systems.append({"a": a, "b": b, "c": c, "d": d})
-        predicted.append(regressors @ weights)
-        mirrored.append(was_unstable)
-    fitted, validated = (np.array([vaf_percent(output[at], each[at]) for each in predicted]) for at in (fit, test))
-    order, warnings = chosen_order(fitted, order)
-    if mirrored[order - 1]:
-        warnings += ("An unstable pole was mirrored into the unit circle.",)
-    times_s, measured_uv, predicted_uv = shown(output, predicted[order - 1], usable, test, fs)
-    return Model(
-        method="moesp",
-        order=order,
-        fs=fs,
-        inputs=names[0],
-        outputs=(names[1],),
-        fitted_s=(start_s + fit[0] / fs, start_s + test[0] / fs),
-        matrices=systems[order - 1],
-        poles=as_pairs(np.linalg.eigvals(systems[order - 1]["a"])),
-        singular_values=singular_values,
-        fitted_by_order=fitted,
-        validated_by_order=validated,
-        times_s=start_s + times_s,
-        measured_uv=measured_uv,
-        predicted_uv=predicted_uv,
-        warnings=warnings,
-    )
+        warnings = ("An unstable pole was mirrored into the unit circle.",) if was_unstable else ()
+        matrices = {"a": a, "b": b, "c": c, "d": d}
+        candidates.append(Candidate(matrices, np.linalg.eigvals(a), regressors @ weights, warnings))
+    return trial.judge("moesp", candidates, at, order, singular_values)
 
 
 def _observability(inputs: Floats, output: Floats, fit: np.ndarray) -> tuple[Floats, Floats]:

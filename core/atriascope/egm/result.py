@@ -11,7 +11,7 @@ from atriascope.egm.correlation import Peaks
 from atriascope.egm.cycle import common_cycle_ms
 from atriascope.egm.signals import runs
 
-_SIGNS = {"from tip": "→", "towards tip": "←", "simultaneous": "=", None: "?"}
+_SIGNS = {"from tip": "→", "towards tip": "←", "simultaneous": "="}
 
 
 class Front(NamedTuple):
@@ -85,8 +85,19 @@ class Conduction:
 
     @property
     def pattern(self) -> str:
-        """Such as "CS 1 → CS 8 ← CS 10", after Santos (2001). "=" joins simultaneous channels, "?" unclear ones."""
-        return self.channels[0] + "".join(f" {_SIGNS[f.direction]} {self.channels[f.last]}" for f in self.fronts)
+        """Such as "CS 1 → CS 8 ← CS 10", after Santos (2001), with "=" between simultaneous channels.
+
+        Pairs without a clear delay are named apart: "CS 1 ← CS 8; unclear from CS 8 to CS 10".
+        """
+        names, parts = self.channels, []
+        for is_clear, members in groupby(self.fronts, lambda front: front.direction is not None):
+            fronts = list(members)
+            if is_clear:
+                steps = (f"{_SIGNS[front.direction or '']} {names[front.last]}" for front in fronts)
+                parts.append(" ".join((names[fronts[0].first], *steps)))
+            else:
+                parts.append(f"unclear from {names[fronts[0].first]} to {names[fronts[0].last]}")
+        return "; ".join(parts)
 
     @property
     def direction(self) -> str | None:
