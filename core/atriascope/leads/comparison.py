@@ -4,7 +4,7 @@ Departures: both come from the same beats and share their marks, as they were re
 gives the best correlation is one for all three leads, and small. Scale and offset are solved for, not searched.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,8 @@ from atriascope.recording.names import ORTHOGONAL_LEADS
 
 MAX_SHIFT_MS = 10
 """About the disagreement of two readers on a P onset, which is what the shift was published to make up for."""
+INVERTED_R = -0.5
+"""A derived lead may match poorly, but one that is this close to a mirror image has the other sign convention."""
 
 PARAMETERS = {
     "x_max_ms": ("Xmax location", "ms"),
@@ -35,6 +37,14 @@ PARAMETERS = {
 """The morphology parameters that the source compares, with their names and units."""
 
 
+def require_frank_leads(leads: Sequence[str], frank_leads: Sequence[str], record: str) -> None:
+    if missing := [lead for lead, name in zip(ORTHOGONAL_LEADS, frank_leads, strict=True) if name not in leads]:
+        raise AtriascopeError(
+            f"{record} has no recorded {', '.join(missing)} to compare with. "
+            "Use a recording that has both Frank leads and standard leads."
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class PairedWave:
     """An averaged P wave that was recorded both in Frank leads and in others."""
@@ -47,11 +57,7 @@ class PairedWave:
     end_ms: float
 
     def __post_init__(self) -> None:
-        if missing := [lead for lead, name in zip("XYZ", self.frank_leads, strict=True) if name not in self.live_leads]:
-            raise AtriascopeError(
-                f"{self.record} has no recorded {', '.join(missing)} to compare with. "
-                "Use a recording that has both Frank leads and standard leads."
-            )
+        require_frank_leads(self.live_leads, self.frank_leads, self.record)
 
     @property
     def live_leads(self) -> list[str]:
@@ -105,6 +111,15 @@ class VcgComparison:
     def residual(self) -> Floats:
         """The residual magnitude: its norm over that of the recorded wave."""
         return _ratio(np.linalg.norm(self.residual_uv, axis=1), np.linalg.norm(self.recorded_uv, axis=1))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(
+            f"The recorded {lead} is upside down against the derived one. Check its polarity: X should point to the "
+            "left, Y to the feet and Z to the back."
+            for lead, r in zip(ORTHOGONAL_LEADS, self.r, strict=True)
+            if r < INVERTED_R
+        )
 
 
 def compare(wave: PairedWave, transform: Transform) -> VcgComparison:

@@ -1,4 +1,4 @@
-"""Directions in space, and their statistics (Downs and Liebman 1969; Ihara 2006).
+"""Directions in space, and their statistics (Ihara 2006).
 
 Azimuth is 0° to the patient's left and +90° forwards; elevation is +90° towards the feet.
 """

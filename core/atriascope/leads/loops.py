@@ -39,6 +39,8 @@ PLANES = (
 
 def require_orthogonal(leads: tuple[str, ...], record: str) -> None:
     """Refuse leads that give no vector, and name what they lack."""
+    if not leads:
+        raise AtriascopeError(f"{record} is a list of beats, with no signal. Open an ECG recording.")
     if missing := [lead for lead in ORTHOGONAL_LEADS if lead not in leads]:
         raise AtriascopeError(
             f"A vectorcardiogram needs {', '.join(missing)}, which {record} does not have. To derive them from a "

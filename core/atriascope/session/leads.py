@@ -11,7 +11,7 @@ from atriascope.errors import AtriascopeError
 from atriascope.fwaves.result import FWaves
 from atriascope.leads import pq_segment
 from atriascope.leads.catalogue import TRANSFORMS
-from atriascope.leads.comparison import PairedWave, VcgComparison
+from atriascope.leads.comparison import PairedWave, VcgComparison, require_frank_leads
 from atriascope.leads.dipole import AtrialDipole, sampled, without_qrs
 from atriascope.leads.pq_baseline import corrected_average, electrode_potentials
 from atriascope.leads.pq_segment import PQSegment
@@ -75,6 +75,8 @@ def input_leads(session: Session) -> tuple[str, ...]:
 def marked_group(session: Session, group_id: int | None = None) -> PGroup:
     """A P group that has a P wave; by default group 1."""
     analysis, name = session.analysis, session.recording.name
+    if not session.recording.leads:
+        raise AtriascopeError(f"{name} is a list of beats, with no signal. Open an ECG recording.")
     if not analysis.p_groups:
         raise AtriascopeError(f"{name} has no P group. Use a recording with P waves.")
     group = analysis.p_groups[0] if group_id is None else analysis.p_group(group_id)
@@ -87,8 +89,11 @@ def marked_group(session: Session, group_id: int | None = None) -> PGroup:
 
 def paired_wave(session: Session) -> PairedWave:
     """P group 1, in the recorded Frank leads and all others."""
-    group = marked_group(session)
     frank_leads = ORTHOGONAL_LEADS if session.analysis.preparation.transform is None else RECORDED_LEADS
+    if groups := session.analysis.p_groups:
+        # Placing marks would not help a recording that lacks the leads, so that is said first.
+        require_frank_leads(groups[0].average.leads, frank_leads, session.recording.name)
+    group = marked_group(session)
     return PairedWave(session.recording.name, group.average, frank_leads, group.marks.onset_ms, group.marks.end_ms)
 
 

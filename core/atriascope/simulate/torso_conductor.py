@@ -1,7 +1,6 @@
 """The forward problem: the potentials that current dipoles cause on the surface of a uniform, insulated body.
 
-The boundary-element method (Barnard, Duck and Lynn 1967), with the potential linear on each triangle and the element
-integrals in closed form (de Munck 1992; the solid angle after van Oosterom and Strackee 1983).
+The boundary-element method, with the potential linear on each triangle and the element integrals in closed form.
 """
 
 import numpy as np

@@ -27,7 +27,7 @@ def alpha(moments: Moments, rows: Ints) -> Floats:
 def description_lengths(values: Floats, samples: int) -> Floats:
     """The MDL of 0, 1, 2, ... signals in white noise; the number of signals is where it is least.
 
-    Wax and Kailath 1985, for real signals. At least one of the singular `values` is always counted as noise.
+    As used in Ihara 2006. At least one of the singular `values` is always counted as noise.
     """
     # With fewer samples than electrodes, the two change places.
     size, observations = min(len(values), samples - 1), max(len(values), samples)

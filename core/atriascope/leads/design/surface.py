@@ -61,8 +61,9 @@ def area_vectors(positions: Floats, triangles: Ints) -> Floats:
 def gabor_nelson(positions_mm: Floats, triangles: Ints) -> Floats:
     """The (3, points) matrix that turns potentials in µV into the equivalent dipole in µA·m.
 
-    Gabor and Nelson 1954: in a uniform conductor, conductivity times the surface integral of the potential along the
-    normal is the dipole, wherever it lies. The potential is taken as linear on each triangle. Rows sum to 0.
+    The Gabor-Nelson equations (Ihara 2006): in a uniform conductor, conductivity times the surface integral of the
+    potential along the normal is the dipole, wherever it lies. The potential is taken as linear on each triangle.
+    Rows sum to 0.
     """
     weights = np.zeros_like(positions_mm, float)
     np.add.at(weights, triangles, area_vectors(positions_mm / 1000, triangles)[:, None] / 3)
