@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from atriascope.egm.settings import METHODS, REMOVALS, EgmSettings, parse_spacing
 from atriascope.errors import AtriascopeError
-from atriascope.files import safe_name
 from atriascope.session.recognition import is_session
 from atriascope_app.cli import common
 from atriascope_app.cli.progress import progress_bar
+from atriascope_app.cli.saving import add_save_argument, save
 
 if TYPE_CHECKING:
     from atriascope.egm.result import Conduction
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(flag, dest=setting, help=text, **keywords)
     parser.add_argument("--model", choices=METHODS, help="also identify a linear model of the first segment")
     parser.add_argument("--order", type=int, metavar="N", help="the order of that model (default: from the fit)")
-    parser.add_argument("--save", metavar="DIR", type=Path, help="write the session with this result, DIR/<record>.h5")
+    add_save_argument(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -49,7 +49,7 @@ def run(options: argparse.Namespace) -> int:
         _laid_over(EgmSettings(), options)
     except AtriascopeError as error:
         options.usage_error(str(error))
-    written: set[Path] = set()
+    written: set[str] = set()
     return common.run_each(options, lambda path: _report(path, options, written), _describe)
 
 
@@ -62,27 +62,25 @@ def _laid_over(settings: EgmSettings, options: argparse.Namespace) -> EgmSetting
     return replace(settings, **given)
 
 
-def _report(path: Path, options: argparse.Namespace, written: set[Path]) -> common.Report:
+def _report(path: Path, options: argparse.Namespace, written: set[str]) -> common.Report:
     from atriascope.api.egm import analyze_egm, model_egm
     from atriascope.egm.records import model_record
 
     # A session costs a P-wave analysis, which many a catheter recording cannot serve.
-    session, settings = None, EgmSettings()
+    session, settings = None, _laid_over(EgmSettings(), options)
     if options.save or is_session(path):
-        from atriascope.session.egm import settings_of
+        from atriascope.session.egm import SETTINGS, settings_of
 
         session = common.open_session(path, options)
-        settings = settings_of(session)
+        settings = _laid_over(settings_of(session), options)
+        common.adopt_settings(session, SETTINGS, settings)
     recording = common.read_recording(path, options) if session is None else session.recording
-    source, settings = session or recording, _laid_over(settings, options)
+    source = session or recording
     with progress_bar(recording.name) as progress:
         first, *further = segments = analyze_egm(source, settings, progress)
         model = model_egm(source, options.model, settings, progress=progress) if options.model else None
-    if session is not None and options.save:
-        if (target := options.save / f"{safe_name(recording.name)}.h5") in written:
-            raise AtriascopeError(f"{target} was just written for another file of that name. Give each its own folder.")
-        written.add(target)
-        session.save(target)
+    if session is not None:
+        save(session, options.save, written)
     report = {"record": recording.name, "surface": first.surface, **_segment(first)}
     report["further_segments"] = [_segment(segment) for segment in further]
     warnings = [*recording.warnings, *(warning for segment in segments for warning in segment.warnings)]

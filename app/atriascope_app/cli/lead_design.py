@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from atriascope.errors import AtriascopeError
-from atriascope.files import safe_name
 from atriascope.leads.design.settings import CRITERIA, METHODS, PARTS, SIZE_LIMITS, WAVES, DesignSettings, Part
 from atriascope.progress import Progress, portion
 from atriascope_app.cli import common
 from atriascope_app.cli.progress import progress_bar
+from atriascope_app.cli.saving import add_save_argument, claim
 
 if TYPE_CHECKING:
     from atriascope import Session
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", type=Path, help="a recording of maps, or a saved session")
     parser.add_argument("--json", action="store_true", help="print one line of JSON per file")
     parser.add_argument("--out", metavar="DIR", type=Path, help="write the tables, and each matrix for --derive")
-    parser.add_argument("--save", metavar="DIR", type=Path, help="write the session with this result, DIR/<record>.h5")
+    add_save_argument(parser)
     maps = parser.add_argument_group("the maps")
     maps.add_argument("--positions", metavar="CSV", type=Path, help="the electrodes: name,left_mm,feet_mm,back_mm")
     maps.add_argument("--axes", metavar="LPS", help="where columns called x, y and z point (default: LIP)")
@@ -73,17 +73,17 @@ def _report(path: Path, options: argparse.Namespace, written: set[str]) -> commo
     from atriascope.api.lead_design import design_leads
     from atriascope.export.lead_design import figures
     from atriascope.leads.design.comparison import suited
-    from atriascope.session.lead_design import settings_of
+    from atriascope.session.lead_design import MAPS, SETTINGS, settings_of
 
     with progress_bar(path.name) as progress:
         maps, session = _maps(path, options, portion(progress, 0, 0.6))
         settings = replace(suited(settings_of(session) if session else DesignSettings(), maps), **_given(options))
+        if session is not None:
+            common.adopt_settings(session, MAPS, maps)
+            common.adopt_settings(session, SETTINGS, settings)
         design = design_leads(maps, settings, session=session, progress=portion(progress, 0.6, 1))
     record = session.recording.name if session else maps.name
-    name = safe_name(record)
-    if (options.out or options.save) and name in written:
-        raise AtriascopeError(f"Results were just written for another file called {record}. Give each its own folder.")
-    written.add(name)
+    name = claim(record, written) if options.out or options.save else ""
     if options.out:
         _write(maps, design, options.out, name)
     if session and options.save:

@@ -26,7 +26,7 @@ from atriascope_app.cli import common
 from atriascope_app.cli.analysis_options import analysed, chosen_settings
 from atriascope_app.cli.common import Report
 from atriascope_app.cli.progress import progress_bar
-from atriascope_app.cli.vcg import save
+from atriascope_app.cli.saving import save
 
 Options = argparse.Namespace
 Describe = Callable[[Report], Iterable[str]]
@@ -196,7 +196,9 @@ def _dipole(options: Options) -> int:
             dipole = api.atrial_dipole(session, progress)
         settings = kept.settings_of(session)
         kappa = options.kappa or settings.kappa
-        kept.change(session, replace(settings, kappa=kappa), f"Set the kernel's κ to {kappa:g}")
+        settings = replace(settings, kappa=kappa)
+        common.adopt_settings(session, kept.SETTINGS, settings)
+        kept.change(session, settings, f"Set the kernel's κ to {kappa:g}")
         save(session, options.save, written)
         found: Report = {"record": session.recording.name, "kappa": kappa} | dipole.values(kappa)
         if options.map:

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import pytest
 
+import atriascope
+from atriascope.session.egm import settings_of
 from atriascope.simulate.catheter import catheter
 from atriascope_app.cli.main import main
 from simulated import write_wfdb
@@ -61,3 +63,9 @@ def test_the_verb_loads_nothing_that_it_does_not_need(record):
     loaded = set(output.stdout.decode().splitlines()[-1].split())
     assert "atriascope.egm.conduction" in loaded
     assert not loaded & {"PySide6", "scipy.signal", "h5py", "atriascope.pipeline.analyze"}
+
+
+def test_a_run_can_be_repeated_with_other_options(capsys, record, tmp_path):
+    for lag_ms in (25, 30):
+        assert run(capsys, record, "--lag", lag_ms, "--save", tmp_path / "out")[0] == 0
+    assert settings_of(atriascope.open(next((tmp_path / "out").glob("*.h5")))).lag_ms == 30

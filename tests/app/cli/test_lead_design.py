@@ -28,6 +28,7 @@ def test_measured_maps_are_saved_and_open_again(tmp_path, capsys):
     assert "Use --out" in run(capsys, record, "--positions", positions, "--save", tmp_path)[1][0]["error"]
     write_file(on_vest(sinus(8, fs=250).recording.read() / 60, 250), record)
     options = "--size", 5, "--keep", "none", "--criterion", "dipole", "--montage", "E1,E9,E20,E33"
+    assert run(capsys, record, "--positions", positions, *options, "--noise", 1, "--save", tmp_path)[0] == 0
     code, (report,) = run(capsys, record, "--positions", positions, *options, "--save", tmp_path)
     searched, own = report["montages"][:2]
     assert (code, report["signals"], len(searched["electrodes"]), own["sites"][1]) == (0, 3, 5, "E9")

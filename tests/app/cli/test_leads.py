@@ -110,3 +110,25 @@ def test_derive_goes_both_ways(folder, tmp_path):
 def test_wrong_usage(arguments):
     with pytest.raises(SystemExit, match="2"):
         main(arguments)
+
+
+def test_vcg_can_be_repeated_with_another_transform(run, folder, tmp_path):
+    for name in ("kors", "atrial-ecg"):
+        run("vcg", folder / "type2.hea", "--derive", name, "--save", tmp_path)
+    assert run("vcg", tmp_path / "type2.h5")[0]["transform"] == "atrial-ecg"
+
+
+def test_vcg_warns_of_a_z_that_points_forwards(run, folder, tmp_path):
+    uv = atriascope.read(folder / "type2.hea").read().copy()
+    uv[-1] *= -1
+    (report,) = run("vcg", write_wfdb(Recording.from_array(uv, 250, LEADS), tmp_path))
+    (warning,) = report["warnings"]
+    assert "recorded Z is upside down" in warning
+
+
+def test_vcg_says_what_the_file_lacks(run, tmp_path):
+    (tmp_path / "rr.txt").write_text("800\n810\n790\n" * 30)
+    fibrillating = write_wfdb(fibrillation(15, fs=250, leads=("II", "V1")).recording, tmp_path)
+    beats, two_leads = run("vcg", tmp_path / "rr.txt", fibrillating, code=1)
+    assert "list of beats" in beats["error"]
+    assert "no recorded X, Y, Z" in two_leads["error"]
