@@ -3,7 +3,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 import atriascope
-from atriascope.session.egm import settings_of
+from atriascope.api.egm import EgmSettings
+from atriascope.session.egm import adopt, settings_of
 from atriascope.simulate.catheter import catheter
 from window_helpers import answer, click, dialog, drag, messages, press, settle, trigger
 
@@ -63,7 +64,7 @@ def test_the_order_of_channels_and_the_spacing_can_be_corrected(window, workspac
     trigger(window, "Channels")
     assert dialog(window).channels == ("CS 1", "CS 2", "CS 3")
     answer(window, "Reverse")
-    answer(window, "OK")
+    answer(window, "Use these")
     settle(window)
     assert workspace.summary.pattern.text() == "CS 3 ← CS 1"
     for text, errors in (("5", 0), ("wide", 1)):
@@ -99,3 +100,16 @@ def test_an_ecg_is_told_that_it_has_no_catheter(show):
     workspace = show("catheter")
     assert workspace.empty.isVisible()
     assert "No channel is named as a catheter's" in workspace.empty.text.text()
+
+
+def test_a_failed_setting_is_explained_and_undone(window, workspace):
+    press(window, "7")
+    settle(window)
+    adopt(window.session, EgmSettings(surface="V9"))
+    settle(window)
+    assert workspace.empty.isVisible()
+    assert "V9" in workspace.empty.text.text()
+    press(window, "Ctrl+Z")
+    settle(window)
+    assert not workspace.empty.isVisible()
+    assert workspace.models["PO-MOESP"].model is not None

@@ -120,3 +120,14 @@ def test_many_recordings(show, window, choose, tmp_path, demo_file):
     trigger(window, "Many recordings (Excel, CSV)…")
     settle(window)
     assert (tmp_path / "all_ranking.csv").is_file()
+
+
+def test_a_failure_stays_on_its_own_page(show, window):
+    show("leads")
+    for _ in range(2):
+        assert "no f-waves to follow" in go(window, "Alt+5").empty.text.text()
+        window.pages.workspace.refresh()
+        assert "no f-waves to follow" in window.pages.workspace.page.empty.text.text()
+        press(window, "Alt+1")
+        press(window, "Alt+5")
+        assert go(window, "Alt+1").has_content

@@ -15,7 +15,7 @@ from atriascope_app.plots.decimate import one_path
 from atriascope_app.plots.heat_map import HeatMap
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.time_axis import format_time
-from atriascope_app.widgets.parts import GAP, Card, columns
+from atriascope_app.widgets.parts import GAP, Card, columns, typeset
 from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.workspaces.catheter.traces import name_lanes
 
@@ -24,7 +24,7 @@ _CYCLES_SHOWN = 3.5
 
 
 def figure(value: float, decimals: int) -> Cell:
-    return Cell(f"{round(value, decimals) + 0:.{decimals}f}" if np.isfinite(value) else "–", value)
+    return Cell(typeset(f"{value:z.{decimals}f}") if np.isfinite(value) else "–", value)
 
 
 def worded(segment_s: tuple[float, float], start: datetime | None) -> str:

@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from atriascope.egm.channels import catheters
 from atriascope.egm.result import Conduction
 from atriascope.egm.settings import LIMITS, REMOVALS, EgmSettings, parse_spacing, spacing_text
+from atriascope_app.widgets.dialog import Dialog
 from atriascope_app.widgets.form import Form, Number
 from atriascope_app.widgets.parts import Card, Figures, Label, bar, tooltip
 from atriascope_app.workspaces.catheter.pages import figure
@@ -20,7 +21,7 @@ class Summary(Card):
         self.direction, self.pattern = Label(role="heading"), Label(wrap=True)
         self.figures, self.notes = Figures(), Label(role="warning", wrap=True)
         super().__init__(self.direction, self.pattern, self.figures, self.notes, title="Segment")
-        self.pattern.setToolTip(tooltip("Arrows point the way of the wave. = is simultaneous, and ? is unclear."))
+        self.pattern.setToolTip(tooltip("Arrows point the way of the wave. = joins channels that it reaches at once."))
 
     def show_segment(self, found: Conduction, title: str) -> None:
         self.set_title(title)
@@ -115,13 +116,12 @@ def with_channels(settings: EgmSettings, channels: tuple[str, ...] | None) -> Eg
     )
 
 
-class ChannelDialog(QDialog):
+class ChannelDialog(Dialog):
     """Tick the channels of one catheter, and put them in order."""
 
     def __init__(self, parent: QWidget, leads: Sequence[str], channels: Sequence[str]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Catheter channels")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        advice = "Tick at least two channels, and drag them into order, the tip first."
+        super().__init__(parent, "Catheter channels", advice, "Use these")
         self.list = QListWidget()
         self.list.setSpacing(3)
         self.list.setDragDropMode(QListWidget.DragDropMode.InternalMove)
@@ -139,17 +139,13 @@ class ChannelDialog(QDialog):
             push.setToolTip(tooltip(f"{tip} ({keys})"))
             push.setAutoDefault(False)
             push.clicked.connect(lambda _=False, slot=slot: slot())
-        box = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        box.accepted.connect(self.accept)
-        box.rejected.connect(self.reject)
-        self._ok = box.button(QDialogButtonBox.StandardButton.Ok)
+        box = self.buttons
+        self._ok = next(one for one in box.buttons() if box.buttonRole(one) == QDialogButtonBox.ButtonRole.AcceptRole)
         self.list.itemChanged.connect(self._check)
         self._check()
-        layout = QVBoxLayout(self)
-        layout.addWidget(Label("Tick at least two channels, and drag them into order, the tip first.", "muted", True))
-        for widget in (self.list, bar(*buttons, None), box):
-            layout.addWidget(widget)
-        self.resize(320, 460)
+        self.body.addWidget(self.list)
+        self.body.addWidget(bar(*buttons, None))
+        self.resize(340, 500)
 
     @property
     def channels(self) -> tuple[str, ...]:

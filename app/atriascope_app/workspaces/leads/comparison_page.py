@@ -12,7 +12,7 @@ from atriascope.recording.names import ORTHOGONAL_LEADS
 from atriascope.session import leads as kept
 from atriascope_app.plots.plot import Plot
 from atriascope_app.widgets.form import Choice
-from atriascope_app.widgets.parts import Card, Label, bar, columns, rows, tooltip
+from atriascope_app.widgets.parts import Card, Label, bar, columns, counted, rows, tooltip
 from atriascope_app.widgets.table import Table
 from atriascope_app.workspaces.base import Workspace
 from atriascope_app.workspaces.leads.page import Page, fixed
@@ -50,6 +50,7 @@ class ComparisonPage(Page):
         for plot in self.plots:
             layout.addWidget(plot, 1)
         self.transform, self.summary = Choice(), Label(role="muted", wrap=True)
+        self.notes = Label(role="warning", wrap=True)
         self.transform.setToolTip(tooltip("The transform that derives X, Y and Z. The groups stay as they are."))
         self.transform.edited.connect(lambda: compare_vcg(self.session, self.transform.get()))
         self.figures = Table(["Lead", "Correlation", "Scale", "Offset (µV)", "Residual"])
@@ -61,7 +62,7 @@ class ComparisonPage(Page):
         self.export(
             "Recorded and derived (Excel, CSV)…", "Figures and waves", "vcg", lambda: self.session_tables("vcg")
         )
-        left = Card(bar("Derived by", self.transform, None), self.figures, self.summary)
+        left = Card(bar("Derived by", self.transform, None), self.figures, self.notes, self.summary)
         self.set_content(rows(Card(self.waves), columns(left, Card(self.shapes))))
 
     def refresh(self) -> None:
@@ -83,11 +84,14 @@ class ComparisonPage(Page):
             [(lead, fixed(r, 3), fixed(a), fixed(b, 1), fixed(left)) for lead, r, a, b, left in figures]
         )
         shift_ms = result.shift_ms
-        moved = f"moved {abs(shift_ms):.0f} ms {'earlier' if shift_ms > 0 else 'later'}" if shift_ms else "where it is"
+        direction = "later" if shift_ms > 0 else "earlier"
+        timing = f"comes {abs(shift_ms):.0f} ms {direction}, and is drawn aligned" if shift_ms else "needs no shift"
         self.summary.setText(
-            f"P group 1, {wave.average.count} beats. The correlation is best with the derived wave {moved}. "
-            f"As it is, with no shift or scale, it differs by {100 * result.relative_error:.0f} %."
+            f"The average of {counted(wave.average.count, 'beat')} in P group 1. The derived wave {timing}. "
+            f"Before any shift or scaling, its error is {100 * result.relative_error:.0f} % of the recorded wave."
         )
+        self.notes.setText("\n".join(result.warnings))
+        self.notes.setVisible(bool(result.warnings))
         pairs = np.array([(result.recorded_shape.get(key), result.derived_shape.get(key)) for key in PARAMETERS], float)
         self.shapes.set_rows(
             [

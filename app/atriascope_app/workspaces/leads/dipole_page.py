@@ -19,10 +19,10 @@ from atriascope_app.failures import explain
 from atriascope_app.plots.time_axis import format_time
 from atriascope_app.widgets.form import Number
 from atriascope_app.widgets.parts import Card, Figures, Label, bar, button, columns, rows, tooltip
-from atriascope_app.workspaces.base import Workspace
+from atriascope_app.workspaces.base import Workspace, missing_signal
 from atriascope_app.workspaces.leads.direction_map import DirectionMap
 from atriascope_app.workspaces.leads.loop_views import Components, LoopViews
-from atriascope_app.workspaces.leads.page import Page
+from atriascope_app.workspaces.leads.page import Page, fixed
 from atriascope_app.workspaces.leads.space_view import Arrow, Loop
 
 _TRAIL_S = 0.4
@@ -76,7 +76,7 @@ class DipolePage(Page):
         kappa = kept.settings_of(session).kappa
         self.kappa.set(kappa)
         self.map.show_map(dipole.density(kappa), np.array(angles_deg(np.c_[dipole.axis, -dipole.axis])))
-        values = {key: round(value) for key, value in dipole.values(kappa).items()}
+        values = {key: fixed(value, 0).text for key, value in dipole.values(kappa).items()}
         self.figures.set_figures(
             [
                 ("F-waves used", values["duration_s"], "s", "The segments that the f-wave analysis accepts"),
@@ -110,14 +110,14 @@ class DipolePage(Page):
         session, dipole = self.session, self.dipole
         assert dipole is not None
         if not session.has_signal:
-            self._cover("The session's signal file was not found, so only the stored map is shown.")
+            self._cover(missing_signal(session))
             return
         if self._atrial is None or self._atrial[0] != dipole.basis:
             self._atrial = dipole.basis, kept.between_complexes(session, atrial_signal(session))
         atrial, start_s = self._atrial[1], float(dipole.start_s[self.index])
         self.curves.time_axis.set_start(session.recording.start_time)
         when = format_time(start_s, session.recording.start_time)
-        self.curves.set_title(f"Segment {self.index + 1} of {len(dipole.start_s)}, from {when}; no QRS")
+        self.curves.set_title(f"Segment {self.index + 1} of {len(dipole.start_s)}, from {when}, without QRS")
 
         def show(uv: Floats) -> None:
             self._segment = start_s + np.arange(uv.shape[1]) / atrial.fs, uv

@@ -19,7 +19,7 @@ from atriascope_app.widgets.parts import Card, Figures, Label, columns, rows, to
 from atriascope_app.widgets.table import Table
 from atriascope_app.workspaces.base import Workspace
 from atriascope_app.workspaces.leads.loop_views import Components, LoopViews
-from atriascope_app.workspaces.leads.page import Page
+from atriascope_app.workspaces.leads.page import Page, fixed
 from atriascope_app.workspaces.leads.space_view import Arrow, Loop
 
 _MOST_OVERLAID = 6
@@ -131,13 +131,13 @@ class LoopsPage(Page):
         self.curves.time_cursor.setValue(onset_ms + sample)
         arrows = [Arrow(loop.uv[:, sample], loop.colour) for loop in self._others if sample < loop.uv.shape[1]]
         self.loops.show_arrows([*arrows, Arrow(self.loop[:, sample], "text")])
-        azimuth, elevation = angles_deg(self.loop[:, sample])
+        azimuth, elevation = map(float, angles_deg(self.loop[:, sample]))
         self.figures.set_figures(
             [
                 ("Cursor", sample, "ms", "From the P onset. Point at the curves, click a loop, or use the arrow keys."),
                 ("Magnitude", round(magnitudes[sample]), "µV"),
-                ("Azimuth", round(float(azimuth)), "°", "0° is to the patient's left, and 90° forwards"),
-                ("Elevation", round(float(elevation)), "°", "90° is towards the feet"),
+                ("Azimuth", fixed(azimuth, 0).text, "°", "0° is to the patient's left, and 90° forwards"),
+                ("Elevation", fixed(elevation, 0).text, "°", "90° is towards the feet"),
                 *((plane.name, rotation(self.loop, plane), "", "How the loop turns, as drawn") for plane in PLANES),
             ]
         )

@@ -11,13 +11,13 @@ from atriascope.errors import AtriascopeError
 from atriascope.export.leads import tables, write_tables
 from atriascope.export.tables import Table
 from atriascope.files import safe_name
-from atriascope.progress import Cancelled, Progress
+from atriascope.progress import Progress
 from atriascope.session.session import Session
-from atriascope_app.failures import explain
 from atriascope_app.widgets.actions import Shortcut
-from atriascope_app.widgets.parts import Empty
+from atriascope_app.widgets.parts import Empty, typeset
 from atriascope_app.widgets.table import Cell
 from atriascope_app.workspaces.base import Workspace
+from atriascope_app.workspaces.measuring import Measuring
 
 
 class Page(QStackedWidget):
@@ -27,11 +27,13 @@ class Page(QStackedWidget):
     needs_session = True
     wanted = Signal()
     """One of its actions was chosen, so it should come to the front."""
+    measuring: Measuring
+    """The one job of all pages. The workspace sets it."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace, self.host = workspace, workspace.host
-        self.empty = Empty()
+        self.empty, self._is_waiting = Empty(), False
         self.addWidget(self.empty)
 
     @property
@@ -58,6 +60,7 @@ class Page(QStackedWidget):
         return {}
 
     def redraw(self) -> None:
+        self._is_waiting = False
         try:
             if self.needs_session and self.host.session is None:
                 raise AtriascopeError("Open a recording or a session first.")
@@ -65,6 +68,8 @@ class Page(QStackedWidget):
             self.refresh()
         except AtriascopeError as error:
             self.say(str(error))
+        if not self._is_waiting and self.isVisibleTo(self.workspace):
+            self.measuring.stop()
 
     def say(self, reason: str, title: str = "") -> None:
         self.empty.set_text(title or f"{self.title}: nothing to show", reason)
@@ -98,16 +103,16 @@ class Page(QStackedWidget):
         found = {} if self.host.session is None else tables(self.session)
         return {name: table for name, table in found.items() if name.startswith(prefix)}
 
-    def measure(self, title: str, work: Callable[[Progress], object]) -> None:
-        """Run work that stores its result in the session, and then redraw."""
-        self.say("", f"{title}…")
-        self.host.run(title, work, lambda _: self.redraw(), self._failed)
-
-    def _failed(self, error: Exception) -> None:
-        self.say("It was stopped. Press F5 to start again." if isinstance(error, Cancelled) else explain(error))
+    def measure(self, title: str, work: Callable[[Progress], object], subject: object = None) -> None:
+        """Run work that stores its result in the session, once for this `subject` and state of the session."""
+        session, self._is_waiting = self.session, True
+        state = session.recording, session.history[: session.position]
+        if self.measuring.start((title, subject, state), work):
+            self.say("", f"{title}…")
+        self.setCurrentWidget(self.empty)
 
 
 def fixed(value: float | None, decimals: int = 2) -> Cell:
     """A table cell with so many decimals, so that a column lines up."""
     known = value is not None and isfinite(value)
-    return Cell(f"{value:z.{decimals}f}".replace("-", "−"), value) if known else Cell("–", None)
+    return Cell(typeset(f"{value:z.{decimals}f}"), value) if known else Cell("–", None)

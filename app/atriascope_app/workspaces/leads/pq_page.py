@@ -81,7 +81,7 @@ class PQPage(Page):
         group = self.group
         self.segment = segment = kept.current_pq(session, group)
         if segment is None:
-            self.measure("Finding the baseline", lambda progress: pq_segment(session, group.id, progress))
+            self.measure("Finding the baseline", lambda progress: pq_segment(session, group.id, progress), group.id)
             return
         times_ms, before_qrs = segment.times_ms, slice(segment.q_ms - segment.start_ms + 1)
         self._rms.setData(times_ms, segment.rms_uv)
@@ -89,7 +89,7 @@ class PQPage(Page):
         shown_ms, uv = (times_ms[0], times_ms[-1]), segment.uv[:, before_qrs].astype(float)
         self.rms.view.setRange(xRange=shown_ms, yRange=(0, 1.25 * rms(uv).max()), padding=0)
         self.field.view.setRange(xRange=shown_ms, yRange=(1.1 * uv.min(), 1.1 * uv.max()), padding=0)
-        self.field.set_title(f"The {len(segment.electrodes)} signals in it")
+        self.field.set_title(f"The {len(segment.electrodes)} signals of the RMS curve")
         self.marks.let_go()
         self.marks.limits, self.marks.dashed = (1, times_ms[-1]), not segment.manual
         self.marks.set_positions(segment.end_ms, segment.q_ms)

@@ -14,6 +14,7 @@ from atriascope_app.workspaces.leads.page import Page
 from atriascope_app.workspaces.leads.pq_page import PQPage
 from atriascope_app.workspaces.leads.survey_page import SurveyPage
 from atriascope_app.workspaces.leads.transforms_page import TransformsPage
+from atriascope_app.workspaces.measuring import Measuring
 
 PAGES: tuple[type[Page], ...] = (
     LoopsPage,
@@ -44,7 +45,9 @@ class LeadsWorkspace(Workspace):
         self.add_separator()
         self.add_action("Cursor back", "Left", "Move the time cursor on the loops", partial(self._step, -1))
         self.add_action("Cursor forward", "Right", "Move the time cursor on the loops", partial(self._step, 1))
-        self.add_action("Measure again", "F5", "Start what was stopped on this page", self.refresh)
+        self._measuring = Measuring(self, "Analysing leads", lambda reason: self.page.say(reason))
+        for page in self.pages:
+            page.measuring = self._measuring
         self.tabs.currentChanged.connect(lambda _: self.refresh())
         self.set_content(self.tabs)
 
@@ -53,6 +56,7 @@ class LeadsWorkspace(Workspace):
         return self.pages[self.tabs.currentIndex()]
 
     def reset(self) -> None:
+        self._measuring.stop()
         for page in self.pages:
             page.reset()
 

@@ -11,8 +11,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from atriascope.api.lead_design import model_maps, read_maps
 from atriascope.errors import AtriascopeError
 from atriascope.export.lead_design import design_tables
-from atriascope.export.leads import write_matrix
-from atriascope.export.tables import write_csv, write_xlsx
+from atriascope.export.leads import write_matrix, write_tables
 from atriascope.files import safe_name
 from atriascope.leads.design.comparison import compare_montages, suited
 from atriascope.leads.design.maps import Maps
@@ -293,19 +292,14 @@ class DesignPage(Page):
         assert self.shown is not None
         name, sheets = f"{safe_name(self.shown[0].name)}_lead_design.xlsx", design_tables(*self.shown)
         if path := self.host.ask_save_path("Export the lead design", name, "Excel (*.xlsx);;CSV (*.csv)"):
-            is_book = path.suffix.lower() == ".xlsx"
-            self.host.run(
-                "Exporting the lead design",
-                lambda _: write_xlsx(sheets, path) if is_book else write_csv(sheets["lead_design"], path),
-                lambda _: self.host.status(f"Wrote {path}"),
-            )
+            self.workspace.export_to(path, lambda _: write_tables(sheets, path))
 
     def _export_matrix(self) -> None:
         assert self.shown is not None
         name = f"{safe_name(self.shown[0].name)}_matrix_{self.montage.name}.csv"
         if path := self.host.ask_save_path("Export the transfer matrix", name, "CSV (*.csv)"):
             write_matrix(self.montage.transform(), path)
-            self.host.status(f"Wrote {path}")
+            self.host.status(f"Exported {path}")
 
 
 def _row(montage: Montage) -> list[object]:
