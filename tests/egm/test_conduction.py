@@ -250,6 +250,6 @@ def test_a_higher_cut_off_keeps_large_t_waves_out_of_the_cycle_length():
     assert found.pairs.delay_ms == pytest.approx([7], abs=0.5)
 
 
-def test_the_pattern_names_unclear_pairs_apart():
+def test_the_pattern_counts_unclear_pairs():
     recording = altered(catheter(8, (4, -8, -5)).recording, lambda uv: uv[-1].fill(0))
-    assert analysed(recording).pattern == "CS 1 → CS 2 ← CS 3; unclear from CS 3 to CS 4"
+    assert analysed(recording).pattern == "CS 1 → CS 2 ← CS 3 (1 of 3 pairs unclear)"

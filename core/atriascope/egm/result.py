@@ -87,17 +87,18 @@ class Conduction:
     def pattern(self) -> str:
         """Such as "CS 1 → CS 8 ← CS 10", after Santos (2001), with "=" between simultaneous channels.
 
-        Pairs without a clear delay are named apart: "CS 1 ← CS 8; unclear from CS 8 to CS 10".
+        A pair without a clear delay breaks the chain: "CS 1 ← CS 4, CS 5 → CS 6 (1 of 5 pairs unclear)".
         """
-        names, parts = self.channels, []
-        for is_clear, members in groupby(self.fronts, lambda front: front.direction is not None):
-            fronts = list(members)
-            if is_clear:
-                steps = (f"{_SIGNS[front.direction or '']} {names[front.last]}" for front in fronts)
-                parts.append(" ".join((names[fronts[0].first], *steps)))
-            else:
-                parts.append(f"unclear from {names[fronts[0].first]} to {names[fronts[0].last]}")
-        return "; ".join(parts)
+        chains: list[str] = []
+        reached = None
+        for first, last, direction, _ in self.fronts:
+            if direction is not None:
+                start = chains.pop() if first == reached else self.channels[first]
+                chains.append(f"{start} {_SIGNS[direction]} {self.channels[last]}")
+                reached = last
+        unclear = self.directions.count(None)
+        note = f" ({unclear} of {len(self.directions)} pairs unclear)" if unclear else ""
+        return ", ".join(chains) + note if chains else "no clear pair"
 
     @property
     def direction(self) -> str | None:

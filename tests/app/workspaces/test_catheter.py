@@ -32,6 +32,7 @@ def test_segments_are_added_resized_removed_and_undone(window, workspace):
     settle(window)
     press(window, "N")
     settle(window)
+    assert 10 <= workspace.traces.range_s[0] < 20
     drag(workspace.overview, (10, 0.5), (16, 0.5))
     settle(window)
     assert [row[2] for row in workspace.segments.table.texts()] == ["from tip", "towards tip"]

@@ -12,7 +12,7 @@ from atriascope.egm.settings import ACTIVATION_LIMITS_MS, HIGHEST_ORDERS, METHOD
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.traces import Lanes, ScaleBar
 from atriascope_app.widgets.form import Check, Choice, Number
-from atriascope_app.widgets.parts import Card, ShortLabel, bar, columns, tooltip
+from atriascope_app.widgets.parts import Card, Label, ShortLabel, bar, columns, tooltip
 from atriascope_app.workspaces.catheter.pages import Page, figure
 from atriascope_app.workspaces.catheter.traces import name_lanes
 
@@ -31,6 +31,7 @@ class ModelPage(Page):
         self.order = Number(1, HIGHEST_ORDERS[method], automatic=True)
         self.activation, self.output = Number(*ACTIVATION_LIMITS_MS, "ms", step=10), Choice()
         self.atrial_only, self.summary = Check("Without the QRS"), ShortLabel(role="value")
+        self.notes = Label(role="warning", wrap=True)
         for field, tip in (
             (self.order, "Automatic takes the lowest order that fits nearly as well as any"),
             (self.activation, "The length of the activation. Click in the electrograms to choose another one."),
@@ -65,7 +66,7 @@ class ModelPage(Page):
         }
         controls = bar("Order", self.order, *own[method], self.summary, None)
         plots = columns(*self._plots.values(), stretch=(5, *(3 for _ in range(len(self._plots) - 1))))
-        self.body.addWidget(Card(controls, plots))
+        self.body.addWidget(Card(controls, self.notes, plots))
 
     def show_settings(self, settings: ModelSettings, channels: Sequence[str]) -> None:
         self.order.set(settings.order(self.method))
@@ -85,6 +86,7 @@ class ModelPage(Page):
         """Say why there is no model; "" uncovers the plots."""
         for plot in self._plots.values():
             plot.set_message(reason and (reason if plot is self.curves else " "))
+        self.notes.hide()
         if reason:
             self.model = None
             self.summary.clear()
@@ -95,7 +97,9 @@ class ModelPage(Page):
         self.model = model
         unseen, fitted = (figure(value, 1).text for value in (model.vaf_percent, model.fitted_vaf_percent))
         text = f"Order {model.order}: variance accounted for (VAF) {unseen} % unseen, {fitted} % fitted."
-        self.summary.setText(" ".join((text, *model.warnings)))
+        self.summary.setText(text)
+        self.notes.setText(" ".join(model.warnings))
+        self.notes.setVisible(bool(model.warnings))
         self.summary.setToolTip(tooltip(self.summary.text()))
         self._show_curves(model)
         orders = np.arange(1, len(model.fitted_by_order) + 1)

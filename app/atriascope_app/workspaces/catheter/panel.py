@@ -28,6 +28,7 @@ class Summary(Card):
         self.direction.setText((found.direction or "no direction").capitalize())
         self.direction.set_role("good" if found.direction else "muted")
         self.pattern.setText(found.pattern)
+        self.pattern.setVisible(any(found.directions))
         self.figures.set_figures(
             [
                 ("Apparent speed", figure(found.speed_m_s, 2).text, "m/s", "An oblique front seems faster than it is"),

@@ -141,9 +141,7 @@ class CatheterWorkspace(Workspace):
         self._defaults = add("Default settings", "D", "Go back to the defaults; segments stay", edits.use_defaults)
         self._measuring = Measuring(self, "Analysing electrograms", self._explain)
         self.add_separator()
-        new = add(
-            "Add segment", "N", "Add a segment after the selected one", lambda: edits.add_segment(traces.range_s[0])
-        )
+        new = add("Add segment", "N", "Add a segment after the selected one", self._add_segment)
         self._remove = add("Remove segment", "Delete", "Without any, the whole recording counts", edits.remove_segment)
         self._segment_actions = new, self._remove
         self._include = add("Clear exclusions", "Shift+X", "Take excluded stretches back in", edits.clear_exclusions)
@@ -251,7 +249,15 @@ class CatheterWorkspace(Workspace):
 
     def _place(self, start_s: float, end_s: float) -> None:
         self._edits.place_segment(start_s, end_s)
-        if end_s < self.traces.range_s[0] or start_s > self.traces.range_s[1]:
+        self._bring_into_view()
+
+    def _add_segment(self) -> None:
+        self._edits.add_segment(self.traces.range_s[0])
+        self._bring_into_view()
+
+    def _bring_into_view(self) -> None:
+        (start_s, end_s), (first_s, last_s) = self._edits.segment_s, self.traces.range_s
+        if end_s <= first_s or start_s >= last_s:
             self.go_to_time((start_s + end_s) / 2)
 
     def _select(self, index: int) -> None:
