@@ -85,7 +85,7 @@ def _compare(options: Options) -> int:
             "records": list(map(export.comparison_record, agreement.records, agreement.comparisons)),
             "leads": export.lead_records(agreement),
             "parameters": export.parameter_records(agreement),
-            "warnings": survey.left_out(transform.inputs),
+            "warnings": [*survey.left_out(transform.inputs), *agreement.warnings],
         }
 
     def describe(report: Report) -> Iterator[str]:
@@ -123,7 +123,7 @@ def _fit(options: Options) -> int:
         transform = survey.fit(options.inputs or INDEPENDENT_LEADS)
         warnings = survey.left_out(transform.inputs)
         if (count := len(survey.entries) - len(warnings)) < ENOUGH_RECORDS:
-            warnings.append(f"A fit to {count} may not suit other people. Use at least {ENOUGH_RECORDS} recordings.")
+            warnings.append(f"The fit may not suit other people. Use {ENOUGH_RECORDS} recordings or more, not {count}.")
         if options.out:
             export.write_matrix(transform, options.out)
         return _matrix_report(transform) | {"warnings": warnings}

@@ -37,6 +37,11 @@ class VcgAgreement:
     records: tuple[str, ...]
     comparisons: tuple[VcgComparison, ...]
 
+    @property
+    def warnings(self) -> list[str]:
+        pairs = zip(self.records, self.comparisons, strict=True)
+        return [f"{record}: {warning}" for record, one in pairs for warning in one.warnings]
+
     def values(self, figure: str) -> Floats:
         """`r`, `scale`, `offset_uv` or `residual`, shaped (records, 3); or `relative_error`, one per record."""
         return np.array([getattr(comparison, figure) for comparison in self.comparisons])

@@ -121,9 +121,10 @@ def test_vcg_can_be_repeated_with_another_transform(run, folder, tmp_path):
 def test_vcg_warns_of_a_z_that_points_forwards(run, folder, tmp_path):
     uv = atriascope.read(folder / "type2.hea").read().copy()
     uv[-1] *= -1
-    (report,) = run("vcg", write_wfdb(Recording.from_array(uv, 250, LEADS), tmp_path))
-    (warning,) = report["warnings"]
-    assert "recorded Z is upside down" in warning
+    path = write_wfdb(Recording.from_array(uv, 250, LEADS), tmp_path)
+    for (report,) in (run("vcg", path), run("leads", "compare", path)):
+        (warning,) = report["warnings"]
+        assert "recorded Z is upside down" in warning
 
 
 def test_vcg_says_what_the_file_lacks(run, tmp_path):

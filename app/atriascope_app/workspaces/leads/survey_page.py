@@ -18,7 +18,7 @@ from atriascope.leads.transform import Transform
 from atriascope.progress import Progress, portion
 from atriascope.session import leads as kept
 from atriascope_app.widgets.form import Choice
-from atriascope_app.widgets.parts import Card, Empty, Label, ShortLabel, bar, button, tooltip
+from atriascope_app.widgets.parts import Card, Empty, Label, ShortLabel, bar, button, counted, tooltip
 from atriascope_app.workspaces.base import Workspace
 from atriascope_app.workspaces.leads.page import Page
 from atriascope_app.workspaces.leads.survey_panels import AgreementPanel, DirectionsPanel, RankingPanel
@@ -99,7 +99,7 @@ class SurveyPage(Page):
         if not set(self._settings().own) <= set(found.own):
             self.take(found.sources, found.survey)
         where = found.sources[0].name if len(found.sources) == 1 else "the chosen files"
-        self.size_note.setText(f"Recordings in {where}: {len(found.survey.entries)}")
+        self.size_note.setText(f"{counted(len(found.survey.entries), 'recording')} from {where}")
         ranked = [
             one.agreement.comparisons[0].transform for one in found.ranking if one.agreement and one.name != FITTED
         ]
@@ -133,7 +133,7 @@ class SurveyPage(Page):
             return found.survey.left_out()
         chosen = self._agreement(found)
         self.agreement.show(chosen)
-        return found.survey.left_out(chosen.comparisons[0].transform.inputs)
+        return [*found.survey.left_out(chosen.comparisons[0].transform.inputs), *chosen.warnings]
 
     def _agreement(self, found: _Found) -> VcgAgreement:
         chosen = self.transform.get()
@@ -163,7 +163,7 @@ class SurveyPage(Page):
         assert self.found is not None
         fitted = self.found.survey.fit()
         count = len(self.found.survey.entries) - len(self.found.survey.left_out(fitted.inputs))
-        question = f"A fit to only {count} may not suit other people. It takes about {ENOUGH_RECORDS} recordings."
+        question = f"The fit may not suit other people. It takes about {ENOUGH_RECORDS} recordings, not {count}."
         if count < ENOUGH_RECORDS and not self.host.confirm(question, "Fit anyway"):
             return
         if path := self.host.ask_save_path("Save the fitted matrix", "fitted.csv", "CSV (*.csv)"):

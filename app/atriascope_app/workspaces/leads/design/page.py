@@ -26,7 +26,7 @@ from atriascope_app.workspaces.base import Workspace
 from atriascope_app.workspaces.leads.design.panel import MapsDialog, SearchForm
 from atriascope_app.workspaces.leads.design.plots import DipolePlot, LengthPlot, SpectrumPlot, colour_of
 from atriascope_app.workspaces.leads.design.torso_map import TorsoMap
-from atriascope_app.workspaces.leads.page import Page
+from atriascope_app.workspaces.leads.page import Page, fixed
 
 _JOB = "Designing leads"
 _INVITATION = (
@@ -172,7 +172,7 @@ class DesignPage(Page):
         self.montages.set_rows([_row(one) for one in design.montages], [colour_of(one) for one in design.montages])
         self.montages.select_row(design.montages.index(montage))
         weights = () if montage.matrix is None else zip("XYZ", montage.matrix, strict=True)
-        cells = [[axis, *(Cell(f"{weight:z.2f}", weight) for weight in row)] for axis, row in weights]
+        cells = [[axis, *(fixed(weight) for weight in row)] for axis, row in weights]
         self.matrix.set_rows(cells, header=["", *montage.sites])
         self._matrix_card.set_title(f"Transfer matrix: {montage.label}")
         self._matrix_card.setVisible(maps.has_dipole)

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialogButtonBox, QPushButton, QWidget
 
 from atriascope.leads.design.settings import CRITERIA, MAX_NOISE_UV, METHODS, PARTS, SIZE_LIMITS, DesignSettings, Part
+from atriascope_app.widgets.dialog import Dialog
 from atriascope_app.widgets.form import Form, Text
 from atriascope_app.widgets.parts import Label, ShortLabel, bar
 from atriascope_app.workspaces.base import Host
@@ -90,12 +92,16 @@ class Request:
     axes: str
 
 
-class MapsDialog(QDialog):
+class MapsDialog(Dialog):
     """It keeps its answers, so that a wrong one is quickly put right."""
 
     def __init__(self, parent: QWidget, host: Host) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Open body-surface maps")
+        advice = (
+            "The recording has a channel for each electrode, all against one reference. The positions are a CSV file "
+            "with the columns name, left_mm, feet_mm and back_mm, or name, x, y and z."
+        )
+        super().__init__(parent, "Open body-surface maps", advice, "Open")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)
         self._host = host
         self._recording: Path | None = None
         self._positions: Path | None = None
@@ -111,16 +117,9 @@ class MapsDialog(QDialog):
             form.lines.addRow(Label(label, "muted"), bar(name, None, choose))
         self.part = form.choice("Take", {text: key for key, text in PARTS.items()}, "What the leads should see")
         self.axes = form.choice("x, y, z point", _AXES, "Columns that are named after directions do not need this")
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel)
-        self._buttons.accepted.connect(self.accept)
-        self._buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        advice = (
-            "The recording has a channel for each electrode, all against one reference. The positions are a CSV file "
-            "with the columns name, left_mm, feet_mm and back_mm, or name, x, y and z."
-        )
-        for widget in (Label(advice, wrap=True), form, self._buttons):
-            layout.addWidget(widget)
+        box = self.buttons
+        self._open = next(one for one in box.buttons() if box.buttonRole(one) == QDialogButtonBox.ButtonRole.AcceptRole)
+        self.body.addWidget(form)
         self.setMinimumWidth(480)
 
     @property
@@ -141,7 +140,7 @@ class MapsDialog(QDialog):
         recording = own if self._recording is None else self._recording.name
         self._recording_name.setText(recording or "None chosen")
         self._positions_name.setText("None chosen" if self._positions is None else self._positions.name)
-        self._buttons.button(QDialogButtonBox.StandardButton.Open).setEnabled(bool(recording and self._positions))
+        self._open.setEnabled(bool(recording and self._positions))
 
     def _choose_recording(self) -> None:
         self._recording = self._host.ask_open_path("Choose the recording of maps") or self._recording
