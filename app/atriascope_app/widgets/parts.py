@@ -135,7 +135,8 @@ class Figures(QWidget):
                 self._grid.addWidget(label, len(self._lines), column)
             self._lines.append(line)
         for line, (name, value, unit, *tip) in zip(self._lines, figures, strict=False):
-            for label, text in zip(line, (name, format_value(value), unit), strict=True):
+            shown = value if isinstance(value, str) else typeset(format_value(value))
+            for label, text in zip(line, (name, shown, unit), strict=True):
                 label.setText(text)
                 label.setToolTip(tooltip(tip[0]) if tip else "")
         for index, line in enumerate(self._lines):

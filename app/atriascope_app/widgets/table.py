@@ -34,6 +34,10 @@ def _text(cell: Any) -> str:
     return cell.text if isinstance(cell, Cell) else format_value(cell)
 
 
+def _shown(cell: Any) -> str:
+    return typeset(_text(cell)) if isinstance(_key(cell), Real) else _text(cell)
+
+
 def _naturally(text: str) -> str:
     """So that record 2 comes before record 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text.casefold())
@@ -68,8 +72,7 @@ class _Model(QAbstractTableModel):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         row, column = self.order[index.row()], index.column()
         if role == Qt.ItemDataRole.DisplayRole:
-            cell = self.rows[row][column]
-            return typeset(_text(cell)) if isinstance(_key(cell), Real) else _text(cell)
+            return _shown(self.rows[row][column])
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return self._alignment(column)
         if role == Qt.ItemDataRole.ToolTipRole and not self.numeric[column]:
@@ -143,7 +146,7 @@ class Table(QTableView):
         metrics = self.fontMetrics()
         sample = [*sample, *rows[-10:]]
         self._widths = [
-            min(max(map(metrics.horizontalAdvance, [name, *(_text(row[at]) for row in sample)])) + 20, _WIDEST_COLUMN)
+            min(max(map(metrics.horizontalAdvance, [name, *(_shown(row[at]) for row in sample)])) + 20, _WIDEST_COLUMN)
             + (20 if at == 0 and colours is not None else 0)
             for at, name in enumerate(model.header)
         ]
