@@ -1,7 +1,6 @@
 """A sortable table of plain text, quick with any number of rows."""
 
 import math
-import re
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistent
 from PySide6.QtGui import QIcon, QKeyEvent, QKeySequence, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QApplication, QTableView
 
+from atriascope.ordering import natural_key
 from atriascope_app.widgets import theme
 from atriascope_app.widgets.keys import claim_keys
 from atriascope_app.widgets.parts import format_value, tooltip, typeset
@@ -36,11 +36,6 @@ def _text(cell: Any) -> str:
 
 def _shown(cell: Any) -> str:
     return typeset(_text(cell)) if isinstance(_key(cell), Real) else _text(cell)
-
-
-def _naturally(text: str) -> str:
-    """So that record 2 comes before record 10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text.casefold())
 
 
 def _known(key: Any) -> bool:
@@ -88,7 +83,7 @@ class _Model(QAbstractTableModel):
             keys = [_key(row[column]) for row in self.rows]
             known = [row for row in self.order if _known(keys[row])]
             known.sort(
-                key=lambda row: (0, keys[row]) if isinstance(keys[row], Real) else (1, _naturally(str(keys[row]))),
+                key=lambda row: (0, keys[row]) if isinstance(keys[row], Real) else (1, natural_key(str(keys[row]))),
                 reverse=descending,
             )
             self.order = known + [row for row in self.order if not _known(keys[row])]

@@ -1,11 +1,11 @@
 """The sessions of a folder, in the order in which to review them."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
 
 from atriascope.errors import AtriascopeError
+from atriascope.ordering import natural_key
 from atriascope.progress import Progress, silent
 from atriascope.session.store import read_summary
 
@@ -26,9 +26,7 @@ class Entry:
 def sessions_under(folder: Path) -> list[Path]:
     """In the order that people expect, with 2 before 10, and without the drafts of unfinished saves."""
     paths = (path for path in folder.rglob("*.h5") if not path.name.startswith("."))
-    return sorted(
-        paths, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.as_posix().casefold())
-    )
+    return sorted(paths, key=lambda path: natural_key(path.as_posix()))
 
 
 def worklist(folder: Path, progress: Progress = silent) -> list[Entry]:

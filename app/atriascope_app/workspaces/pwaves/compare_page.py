@@ -17,7 +17,7 @@ from atriascope_app.plots.items import Curve
 from atriascope_app.plots.overlay import paint_once
 from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.traces import Lanes, ScaleBar
-from atriascope_app.widgets.parts import Label, columns, counted
+from atriascope_app.widgets.parts import Label, columns, counted, typeset
 from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.workspaces.base import Host
 from atriascope_app.workspaces.pwaves.average_view import NOISE_BAND
@@ -85,7 +85,7 @@ class ComparePage(Page):
     def _show_matrix(self, analysis: Analysis) -> None:
         values, _ = self._selection.groups.alike(self._in_matrix)
         names = [str(analysis.number(group.id)) for group in self._in_matrix]
-        texts = [[f"{value:.2f}".replace("-", "−") for value in row] for row in values]
+        texts = [[typeset(f"{value:.2f}") for value in row] for row in values]
         self.matrix.set_matrix(values, names, names, (min(float(values.min()), 0.9), 1), texts)
 
     def _show_suggestions(self, analysis: Analysis) -> None:
@@ -94,7 +94,7 @@ class ComparePage(Page):
             first, second = (analysis.p_group(group_id).average for group_id in suggestion.groups)
             times = _difference(first, second, leads, analysis.window_ms).times_noise
             name = " + ".join(str(analysis.number(group_id)) for group_id in suggestion.groups)
-            correlation = Cell(f"{suggestion.correlation:.3f}".replace("-", "−"), suggestion.correlation)
+            correlation = Cell(typeset(f"{suggestion.correlation:.3f}"), suggestion.correlation)
             rows.append((Cell(name, str(place)), correlation, Cell(f"{times:.1f}", times)))
         self.suggestions.set_rows(rows)
         chosen = set(self._selection.ids)

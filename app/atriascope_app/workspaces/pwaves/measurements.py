@@ -9,7 +9,7 @@ from atriascope.pwave.indices import Index
 from atriascope.pwave.morphology import Morphology
 from atriascope.recording.names import ORTHOGONAL_LEADS
 from atriascope_app.widgets import theme
-from atriascope_app.widgets.parts import Figures, Label, tooltip
+from atriascope_app.widgets.parts import Figures, Label, tooltip, typeset
 from atriascope_app.workspaces.pwaves.loops import Loops
 from atriascope_app.workspaces.pwaves.verdict import Verdict
 
@@ -43,7 +43,7 @@ class _Landmarks(QWidget):
         found = {
             name: (
                 f"{point.location_ms:.0f}",
-                "" if name == "Zzero" else f"{round(point.amplitude_uv)}".replace("-", "−"),
+                "" if name == "Zzero" else typeset(f"{round(point.amplitude_uv)}"),
             )
             for name, _, point in (shape.landmarks() if shape else ())
         }

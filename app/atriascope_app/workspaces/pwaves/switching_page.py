@@ -17,7 +17,7 @@ from atriascope_app.plots.plot import Plot
 from atriascope_app.plots.strip import TimePlot
 from atriascope_app.plots.time_axis import format_time
 from atriascope_app.widgets import theme
-from atriascope_app.widgets.parts import ShortLabel, columns, counted
+from atriascope_app.widgets.parts import ShortLabel, columns, counted, typeset
 from atriascope_app.widgets.table import Cell, Table
 from atriascope_app.workspaces.pwaves.groups import Groups
 from atriascope_app.workspaces.pwaves.page import Page, stack
@@ -141,7 +141,7 @@ class SwitchingPage(Page):
         for row, group in enumerate(listed):
             lengths = self._runs.length[self._runs.number == row + 1]
             share, mean = Cell(f"{percent[row]:.1f}", percent[row]), Cell(f"{lengths.mean():.1f}", lengths.mean())
-            correlation = Cell(f"{alike[row]:.2f}".replace("-", "−"), alike[row])
+            correlation = Cell(typeset(f"{alike[row]:.2f}"), alike[row])
             rows.append(
                 (Cell(str(row + 1), row), groups.size(group), share, correlation, len(lengths), mean, lengths.max())
             )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from atriascope.pwave.marks import Marks
-from atriascope_app.widgets.parts import Label
+from atriascope_app.widgets.parts import Label, typeset
 
 
 class Verdict(QWidget):
@@ -30,7 +30,7 @@ class Verdict(QWidget):
 
     def show_values(self, *values_ms: float | None) -> None:
         for label, value_ms in zip(self.values.values(), values_ms, strict=True):
-            label.setText("–" if value_ms is None else f"{value_ms:.0f} ms".replace("-", "−"))
+            label.setText("–" if value_ms is None else typeset(f"{value_ms:.0f} ms"))
 
     def show_state(self, marks: Marks | None) -> None:
         if marks is None:
